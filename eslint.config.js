@@ -1,0 +1,35 @@
+import js from '@eslint/js';
+import globals from 'globals';
+import typescript from 'typescript-eslint';
+
+// Top to bottom. A folder may import only from those after it.
+const LAYERS = ['cli', 'report', 'scenario', 'metrology', 'optimizers', 'rcwa', 'geometry', 'materials', 'linalg', 'backends'];
+
+const importsPointDown = LAYERS.slice(1).map((layer, index) => ({
+  files: [layer === 'optimizers' ? 'optimizers/**' : `src/${layer}/**`],
+  rules: {
+    'no-restricted-imports': [
+      'error',
+      {
+        patterns: [
+          {
+            regex: `^\\.\\./(.*/)?(${LAYERS.slice(0, index + 1).join('|')})/`,
+            message: 'Imports point down the layers: see docs/architecture.md.',
+          },
+        ],
+      },
+    ],
+  },
+}));
+
+export default typescript.config(
+  { ignores: ['dist', '**/*.generated.ts'] },
+  js.configs.recommended,
+  typescript.configs.recommended,
+  { languageOptions: { globals: globals.node } },
+  {
+    files: ['src/**/*.ts', 'optimizers/**/*.ts'],
+    rules: { '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }] },
+  },
+  importsPointDown,
+);
