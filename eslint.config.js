@@ -3,7 +3,18 @@ import globals from 'globals';
 import typescript from 'typescript-eslint';
 
 // Top to bottom. A folder may import only from those after it.
-const LAYERS = ['cli', 'report', 'scenario', 'metrology', 'optimizers', 'rcwa', 'geometry', 'materials', 'linalg', 'backends'];
+const LAYERS = [
+  'cli',
+  'report',
+  'scenario',
+  'metrology',
+  'optimizers',
+  'rcwa',
+  'geometry',
+  'materials',
+  'linalg',
+  'backends',
+];
 
 const importsPointDown = LAYERS.slice(1).map((layer, index) => ({
   files: [layer === 'optimizers' ? 'optimizers/**' : `src/${layer}/**`],

@@ -1,0 +1,188 @@
+import { createRequire } from 'node:module';
+import type { KernelSet, MatrixView } from '../kernel-set.js';
+
+type Routine = (...pointers: (ArrayBufferView | number)[]) => void;
+
+/** The part of koffi that is used. It is an optional dependency, so its own types may be absent. */
+interface Koffi {
+  config(settings: { sync_stack_size: number }): void;
+  load(path: string): { func(name: string, result: string, parameters: string[]): (...values: unknown[]) => unknown };
+}
+
+export interface BlasLibrary {
+  description: string;
+  kernels: KernelSet;
+}
+
+// Threaded zgetrf overruns koffi's default stack of 2 MiB.
+const STACK_BYTES = 16 * 2 ** 20;
+
+/** How builds spell `zgemm`: plain, SciPy's two wheels, 64-bit OpenBLAS, and Accelerate's newer interface first. */
+const SPELLINGS = ['*$NEWLAPACK', '*_', 'scipy_*_', 'scipy_*_64_', '*_64_', '*'];
+
+let koffi: Koffi | undefined;
+
+function loadKoffi(): Koffi {
+  if (koffi) return koffi;
+  let found: Koffi;
+  try {
+    found = createRequire(import.meta.url)('koffi') as Koffi;
+  } catch {
+    throw new Error('the optional package koffi is not installed, or has no binary for this platform');
+  }
+  try {
+    found.config({ sync_stack_size: STACK_BYTES });
+  } catch {
+    throw new Error('koffi was already in use, so its stack cannot be enlarged; import littrow first');
+  }
+  return (koffi = found);
+}
+
+function attempt<T>(action: () => T): T | undefined {
+  try {
+    return action();
+  } catch {
+    return undefined;
+  }
+}
+
+/**
+ * Fortran takes every integer by reference. Each of these cells has eight bytes, the upper four zero, so on a
+ * little-endian machine it reads the same to a 32-bit and to a 64-bit build.
+ */
+function integerCells(): (value: number) => Int32Array {
+  const cells = Array.from({ length: 16 }, () => new Int32Array(new ArrayBuffer(8)));
+  let next = 0;
+  return (value) => {
+    const cell = cells[next++ % cells.length];
+    cell[0] = value;
+    return cell;
+  };
+}
+
+const letter = (character: string): Uint8Array => new Uint8Array(Uint8Array.of(character.charCodeAt(0), 0).buffer);
+const [N, C, L, R, U, V] = [...'NCLRUV'].map(letter);
+const [ONE, ZERO] = [1, 0].map((re) => new Float64Array(Float64Array.of(re, 0).buffer));
+
+const at = ({ data, offset }: MatrixView): Float64Array => (offset ? data.subarray(offset) : data);
+
+function swap(data: Float64Array, i: number, j: number, count: number): void {
+  for (const end = i + count; i < end; i++, j++) {
+    const held = data[i];
+    data[i] = data[j];
+    data[j] = held;
+  }
+}
+
+/** LAPACK is column-major, so it sees every row-major matrix as its transpose. */
+function kernelsFrom(routine: (name: string, pointers: number, letters: number) => Routine): KernelSet {
+  const [zgemm, dgemm] = [routine('zgemm', 13, 2), routine('dgemm', 13, 2)];
+  const [zgetrf, ztrsm, zgeev] = [routine('zgetrf', 6, 0), routine('ztrsm', 11, 4), routine('zgeev', 14, 2)];
+  const int = integerCells();
+  const status = new Int32Array(new ArrayBuffer(8));
+
+  // Cᵀ = op(B)ᵀ·op(A)ᵀ
+  const product =
+    (gemm: Routine): KernelSet['multiply'] =>
+    ({ rows, inner, columns, adjointA, adjointB }, a, b, c) => {
+      const [m, n, k] = [int(columns), int(rows), int(inner)];
+      // prettier-ignore
+      gemm(adjointB ? C : N, adjointA ? C : N, m, n, k, ONE, at(b), adjointB ? k : m, at(a), adjointA ? n : k, ZERO, at(c), m, 1, 1);
+    };
+
+  let pivots = new Int32Array(0);
+
+  return {
+    multiply: product(zgemm),
+    multiplyReal: product(dgemm),
+
+    factor(size, lu) {
+      if (pivots.length < 2 * size + 2) pivots = new Int32Array(2 * size + 64);
+      const n = int(size);
+      pivots[1] = 0;
+      zgetrf(n, n, at(lu), n, pivots, status);
+      // Pivots count from 1, so a zero second word means 64-bit integers.
+      const step = pivots[1] === 0 ? 2 : 1;
+      for (let i = 0; i < size; i++) lu.data[lu.offset + 2 * size * size + i] = pivots[i * step] - 1;
+      return status[0] === 0;
+    },
+
+    // Aᵀ = P·L·U. A left solve is Xᵀ·op(Aᵀ) = Bᵀ to LAPACK, and a right solve is op(Aᵀ)·Xᵀ = Bᵀ.
+    solve({ size, count, side, adjoint }, lu, b) {
+      const left = side === 'left';
+      const [n, rows, columns] = [int(size), int(left ? count : size), int(left ? size : count)];
+      const triangle = (part: Uint8Array): void =>
+        ztrsm(
+          left ? R : L,
+          part,
+          adjoint ? C : N,
+          part === L ? U : N,
+          rows,
+          columns,
+          ONE,
+          at(lu),
+          n,
+          at(b),
+          rows,
+          1,
+          1,
+          1,
+          1,
+        );
+      const interchange = (forward: boolean): void => {
+        const [lines, width] = left ? [1, 2 * count] : [count, 2];
+        for (let line = 0, start = b.offset; line < lines; line++, start += 2 * size) {
+          for (let step = 0; step < size; step++) {
+            const i = forward ? step : size - 1 - step;
+            const j = lu.data[lu.offset + 2 * size * size + i];
+            if (j !== i) swap(b.data, start + i * width, start + j * width, width);
+          }
+        }
+      };
+      const pivotsFirst = left === adjoint;
+      if (pivotsFirst) interchange(true);
+      triangle(pivotsFirst ? L : U);
+      triangle(pivotsFirst ? U : L);
+      if (!pivotsFirst) interchange(false);
+    },
+
+    eig(size, a, values, vectors) {
+      const transposed = (from: MatrixView, to: MatrixView): void => {
+        for (let i = 0; i < size; i++) {
+          for (let j = 0; j < size; j++) {
+            to.data[to.offset + 2 * (j * size + i)] = from.data[from.offset + 2 * (i * size + j)];
+            to.data[to.offset + 2 * (j * size + i) + 1] = from.data[from.offset + 2 * (i * size + j) + 1];
+          }
+        }
+      };
+      const [matrix, right] = [0, 1].map(() => ({ data: new Float64Array(2 * size * size), offset: 0 }));
+      transposed(a, matrix);
+      // LAPACK prints to standard output and may stop the process when it meets a NaN.
+      if (!matrix.data.every(Number.isFinite)) return false;
+      const workLength = 130 * size + 4160;
+      const [n, work, realWork] = [int(size), new Float64Array(2 * workLength), new Float64Array(2 * size + 16)];
+      // prettier-ignore
+      zgeev(N, V, n, matrix.data, n, at(values), work, int(1), right.data, n, work, int(workLength), realWork, status, 1, 1);
+      transposed(right, vectors);
+      return status[0] === 0;
+    },
+  };
+}
+
+/** Loads a shared library that has both BLAS and LAPACK, or throws the reason why not. */
+export function openLibrary(path: string): BlasLibrary {
+  const library = loadKoffi().load(path);
+  const has = (name: string): boolean => attempt(() => library.func(name, 'void', [])) !== undefined;
+  const spelling = SPELLINGS.find((each) => ['zgemm', 'zgetrf'].every((name) => has(each.replace('*', name))));
+  if (!spelling) throw new Error('it does not export both BLAS and LAPACK');
+
+  // Each character argument has a hidden length at the end of the list.
+  const kernels = kernelsFrom((name, pointers, letters) => {
+    const parameters = [...new Array<string>(pointers).fill('void *'), ...new Array<string>(letters).fill('size_t')];
+    return library.func(spelling.replace('*', name), 'void', parameters);
+  });
+  const configuration = ['openblas_get_config', 'scipy_openblas_get_config', 'scipy_openblas_get_config64_']
+    .filter(has)
+    .map((name) => String(library.func(name, 'const char *', [])()).replace(/ +(NO_|DYNAMIC_|MAX_|USE)\S+/g, ''));
+  return { description: configuration.length ? `${configuration[0].replace(/ +/g, ' ')} (${path})` : path, kernels };
+}

@@ -1,0 +1,105 @@
+import { spawnSync } from 'node:child_process';
+import { mkdirSync, readFileSync, renameSync, statSync, writeFileSync } from 'node:fs';
+import { cpus, homedir } from 'node:os';
+import { dirname, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { InputError } from '../../errors.js';
+import type { LoadedKernels } from '../selection.js';
+import { selfTest } from '../self-test.js';
+import { findLibraries } from './discovery.js';
+import { openLibrary } from './library.js';
+
+/** A library's trial: its speed, or why it cannot be used. The path `wasm` stands for the embedded kernels. */
+export interface Trial {
+  path: string;
+  description?: string;
+  gflops?: number;
+  failure?: string;
+}
+
+const cacheFile = (): string =>
+  join(process.env.XDG_CACHE_HOME || join(homedir(), '.cache'), 'littrow', 'kernels-v1.json');
+
+/** Everything that a trial's outcome depends on. */
+function cacheKey(path: string): string {
+  const file = statSync(path, { throwIfNoEntry: false });
+  return [path, file?.size, file?.mtimeMs, cpus()[0]?.model, process.env.OPENBLAS_CORETYPE].join('|');
+}
+
+function readCache(): Record<string, Trial | undefined> {
+  try {
+    return { ...JSON.parse(readFileSync(cacheFile(), 'utf8')) };
+  } catch {
+    return {};
+  }
+}
+
+function writeCache(cache: object): void {
+  try {
+    const draft = `${cacheFile()}.${process.pid}`;
+    mkdirSync(dirname(draft), { recursive: true });
+    writeFileSync(draft, JSON.stringify(cache));
+    renameSync(draft, cacheFile());
+  } catch {
+    // Without a cache the trials are simply run again next time.
+  }
+}
+
+function runTrial(path: string): Trial {
+  const probe = fileURLToPath(new URL('./probe.js', import.meta.url));
+  const run = spawnSync(process.execPath, [probe, path], { encoding: 'utf8', timeout: 30_000 });
+  const report = run.stdout?.trim().split('\n').at(-1);
+  if (run.status === 0 && report?.startsWith('{')) return { path, ...JSON.parse(report) };
+  return { path, failure: `its self-test stopped with ${run.error?.message ?? run.signal ?? `status ${run.status}`}` };
+}
+
+/** Tries every library found and the embedded kernels, fastest first. Passed trials are remembered unless `fresh`. */
+export function survey({ fresh = false } = {}): Trial[] {
+  const cache = readCache();
+  let changed = false;
+  const trials = [...findLibraries(), 'wasm'].map((path) => {
+    const remembered = cache[cacheKey(path)];
+    if (remembered?.gflops && !fresh) return remembered;
+    const trial = runTrial(path);
+    changed ||= Boolean(trial.gflops ?? remembered);
+    cache[cacheKey(path)] = trial.gflops ? trial : undefined;
+    return trial;
+  });
+  if (changed) writeCache(cache);
+  return trials.sort((a, b) => (b.gflops ?? 0) - (a.gflops ?? 0));
+}
+
+const opened = new Map<string, LoadedKernels>();
+
+function open(path: string): LoadedKernels {
+  let library = opened.get(path);
+  if (!library) {
+    library = { name: 'blas', ...openLibrary(path) };
+    selfTest(library.kernels, 24);
+    opened.set(path, library);
+  }
+  return library;
+}
+
+/** The fastest library that passes its self-test; see `platform.loadBlas`. */
+export function loadBlas(required: boolean): LoadedKernels | undefined {
+  // A library that the user named is never passed over in silence.
+  const insist = required || Boolean(process.env.LITTROW_BLAS);
+  if (!insist && findLibraries().length === 0) return undefined;
+  const failures: string[] = [];
+  for (const { path, failure } of survey()) {
+    if (path === 'wasm') {
+      if (insist) continue;
+      return undefined;
+    }
+    try {
+      if (!failure) return open(path);
+      failures.push(`${path}: ${failure}`);
+    } catch (error) {
+      failures.push(`${path}: ${(error as Error).message}`);
+    }
+  }
+  const cause = failures.length ? failures.join('; ') : 'none was found';
+  const key = process.env.LITTROW_BLAS ? 'LITTROW_BLAS' : 'backend';
+  throw new InputError(key, `no BLAS library can be used (${cause}). "littrow doctor" says how to get one`);
+}

@@ -1,0 +1,88 @@
+import type { Primitives } from '../primitives.js';
+import tf from '../tfjs.cjs';
+import type { Kernel, KernelTable } from './backend.js';
+import { forEachRun, stridesOf } from './strides.js';
+
+function map(apply: (re: number, im: number, out: Float64Array, at: number) => void): Kernel<unknown> {
+  return (backend, { x }) =>
+    backend.create(x.shape, 'float32', (out) => {
+      const values = backend.values(x);
+      for (let i = 0; i < out.length; i += 2) apply(values[i], values[i + 1], out, i);
+    });
+}
+
+const reciprocal = map((re, im, out, at) => {
+  const squared = re * re + im * im;
+  out[at] = re / squared;
+  out[at + 1] = -im / squared;
+});
+
+const exp = map((re, im, out, at) => {
+  const modulus = Math.exp(re);
+  out[at] = modulus * Math.cos(im);
+  out[at + 1] = modulus * Math.sin(im);
+});
+
+const sqrt = map((re, im, out, at) => {
+  const larger = Math.sqrt((Math.sqrt(re * re + im * im) + Math.abs(re)) / 2);
+  const smaller = larger === 0 ? 0 : Math.abs(im) / (2 * larger);
+  out[at] = re >= 0 ? larger : smaller;
+  out[at + 1] = (im < 0 ? -1 : 1) * (re >= 0 ? smaller : larger);
+});
+
+const multiply: Kernel<Primitives['ComplexMultiply']> = (backend, inputs, { conjugateA }) => {
+  const shapes = [inputs.a.shape.slice(0, -1), inputs.b.shape.slice(0, -1)];
+  const shape = tf.backend_util.assertAndGetBroadcastShape(shapes[0], shapes[1]);
+  const strides = [shape, ...shapes].map((each) => stridesOf(each, shape.length).map((stride) => 2 * stride));
+  const [a, b] = [backend.values(inputs.a), backend.values(inputs.b)];
+  const sign = conjugateA ? -1 : 1;
+  return backend.create([...shape, 2], 'float32', (out) =>
+    forEachRun(shape, strides, (count, o, _, i, stepA, j, stepB) => {
+      for (const end = o + 2 * count; o < end; o += 2, i += stepA, j += stepB) {
+        const im = sign * a[i + 1];
+        out[o] = a[i] * b[j] - im * b[j + 1];
+        out[o + 1] = a[i] * b[j + 1] + im * b[j];
+      }
+    }),
+  );
+};
+
+const take: Kernel<Primitives['ComplexTake']> = (backend, { x }, { indices }) => {
+  const [batch, length] = x.shape;
+  const source = backend.values(x);
+  return backend.create([batch, indices.length, 2], 'float32', (out) => {
+    for (let member = 0, o = 0; member < batch; member++) {
+      for (let k = 0; k < indices.length; k++, o += 2) {
+        const i = 2 * (member * length + indices[k]);
+        out[o] = indices[k] < 0 ? 0 : source[i];
+        out[o + 1] = indices[k] < 0 ? 0 : source[i + 1];
+      }
+    }
+  });
+};
+
+const scatter: Kernel<Primitives['ComplexScatter']> = (backend, { x }, { indices, length }) => {
+  const [batch] = x.shape;
+  const source = backend.values(x);
+  return backend.create([batch, length, 2], 'float32', (out) => {
+    out.fill(0);
+    for (let member = 0, i = 0; member < batch; member++) {
+      for (let k = 0; k < indices.length; k++, i += 2) {
+        if (indices[k] < 0) continue;
+        const o = 2 * (member * length + indices[k]);
+        out[o] += source[i];
+        out[o + 1] += source[i + 1];
+      }
+    }
+  });
+};
+
+export const complexElementwiseKernels: KernelTable = {
+  ComplexMultiply: multiply,
+  ComplexReciprocal: reciprocal,
+  ComplexExp: exp,
+  ComplexSqrt: sqrt,
+  ComplexTake: take,
+  ComplexScatter: scatter,
+  WithDerivative: (backend, inputs) => backend.alias(inputs[0], inputs[0].shape),
+};

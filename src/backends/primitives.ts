@@ -1,0 +1,49 @@
+/**
+ * The kernels that a backend must add to the stock TensorFlow.js ones, with their attributes.
+ * A complex tensor is a real one with a last axis of 2. Matrices are [...batch, rows, columns, 2], and an operand whose
+ * batch holds one matrix is shared by the whole batch.
+ */
+export interface Primitives {
+  /** op(a)·op(b). */
+  ComplexMatMul: { adjointA: boolean; adjointB: boolean };
+  /** Re a · Re b, as a complex tensor. */
+  RealPartsMatMul: Record<string, never>;
+  /** LU factors of `a`, [...batch, n + 1, n, 2], in a layout that only ComplexLuSolve reads. */
+  ComplexLu: { ifSingular: string };
+  /** op(a)⁻¹·b or b·op(a)⁻¹, from `lu`. */
+  ComplexLuSolve: { side: Side; adjoint: boolean; shapeB: number[] };
+  /** Eigenvalues [...batch, n, 2] and right eigenvectors of `a`. */
+  ComplexEig: Record<string, never>;
+  /** The largest row sum of |re| + |im| of each matrix in `x`: an upper bound of its ∞-norm. */
+  ComplexNorm: Record<string, never>;
+  /** Σ weights[k]·inputs[k] + identity·I. */
+  ComplexCombine: { weights: ComplexNumber[]; identity: ComplexNumber; shapes: number[][] };
+  /** a·b or conj(a)·b, entry by entry, with broadcasting. */
+  ComplexMultiply: { conjugateA: boolean };
+  ComplexReciprocal: Record<string, never>;
+  ComplexExp: Record<string, never>;
+  /** The principal root; +i·√|x| on the negative real axis. */
+  ComplexSqrt: { ifDerivativeDiverges: string };
+  /** op(S)·dense or dense·op(S), where S has `values` [batch, entries, 2] at the places of `pattern`. */
+  SparseMultiply: { pattern: SparsePattern; side: Side; adjoint: boolean };
+  /** a·bᴴ (left) or aᴴ·b (right), at the places of `pattern` alone. */
+  SampledProduct: { pattern: SparsePattern; side: Side };
+  /** y[b, k] = x[b, indices[k]], or 0 for an index of −1. `x` is [batch, length, 2]. */
+  ComplexTake: { indices: Int32Array; length: number };
+  /** y[b, indices[k]] += x[b, k]: the adjoint of ComplexTake. */
+  ComplexScatter: { indices: Int32Array; length: number };
+  /** The first input, unchanged. The others and `rules` serve its derivative. */
+  WithDerivative: { rules: unknown };
+}
+
+export type Side = 'left' | 'right';
+
+export type ComplexNumber = readonly [re: number, im: number];
+
+/** Where a rows × columns matrix may be non-zero: entry k is at (row[k], column[k]). */
+export interface SparsePattern {
+  rows: number;
+  columns: number;
+  row: Int32Array;
+  column: Int32Array;
+}

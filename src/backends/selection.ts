@@ -1,0 +1,66 @@
+import { InputError } from '../errors.js';
+import type { KernelSet } from './kernel-set.js';
+import { selfTest } from './self-test.js';
+import { createWasmKernels } from './wasm/kernels.js';
+
+export const BACKENDS = ['auto', 'blas', 'wasm'] as const;
+
+/** Which kernels do the matrix work. `auto` takes the fastest set that passes its self-test. */
+export type Backend = (typeof BACKENDS)[number];
+
+export interface BackendInfo {
+  name: Exclude<Backend, 'auto'>;
+  description: string;
+}
+
+export interface LoadedKernels extends BackendInfo {
+  kernels: KernelSet;
+}
+
+/** What the platform offers. The defaults hold in a browser; the Node entry point replaces them. */
+export const platform = {
+  /** The fastest BLAS. Unless it is `required`, none is returned if there is none or WebAssembly is faster. */
+  loadBlas(required: boolean): LoadedKernels | undefined {
+    if (required) throw new InputError('backend', '"blas" needs Node; use "wasm"');
+    return undefined;
+  },
+  defaultBackend: (): string => 'auto',
+  memoryBytes: (): number => 2 ** 32,
+};
+
+let requested: Backend | undefined;
+let active: LoadedKernels | undefined;
+let wasm: LoadedKernels | undefined;
+
+export function loadWasm(): LoadedKernels {
+  if (!wasm) {
+    const kernels = createWasmKernels();
+    selfTest(kernels, 12);
+    wasm = { name: 'wasm', description: 'embedded WebAssembly SIMD', kernels };
+  }
+  return wasm;
+}
+
+function load(backend: string): LoadedKernels {
+  if (!BACKENDS.includes(backend as Backend)) {
+    throw new InputError('backend', `"${backend}" is not one of ${BACKENDS.join(', ')}`);
+  }
+  return (backend === 'wasm' ? undefined : platform.loadBlas(backend === 'blas')) ?? loadWasm();
+}
+
+// Loaded on first use: films need no kernel set.
+const loaded = (): LoadedKernels => (active ??= load(requested ?? platform.defaultBackend()));
+
+export const kernelSet = (): KernelSet => loaded().kernels;
+
+/** Chooses the kernels for all later work, and throws if they cannot be had. Call it between computations. */
+export function useBackend(backend: Backend): void {
+  active = backend === 'auto' ? undefined : load(backend);
+  requested = backend;
+}
+
+/** The kernels in use. */
+export function currentBackend(): BackendInfo {
+  const { name, description } = loaded();
+  return { name, description };
+}
