@@ -1,0 +1,88 @@
+import tf from '../backends/tfjs.cjs';
+import { InputError } from '../errors.js';
+import { exact, valuesOf } from './exact.js';
+
+/** A number of a model: plain, or a tensor that is a scalar or has one value for each point of the light. */
+export type Scalar = number | tf.Tensor;
+
+export interface Range {
+  holds(value: number): boolean;
+  /** Completes "must be …". */
+  text: string;
+}
+
+export const POSITIVE: Range = { holds: (value) => value > 0, text: 'positive' };
+export const NOT_NEGATIVE: Range = { holds: (value) => value >= 0, text: 'zero or more' };
+
+export function describe(value: unknown): string {
+  if (value instanceof tf.Tensor) return `a tensor of shape [${value.shape}]`;
+  if (Array.isArray(value)) return `a list of ${value.length}`;
+  if (typeof value === 'string') return JSON.stringify(value);
+  if (value === undefined || value === null) return 'nothing';
+  return typeof value === 'object' ? 'an object' : typeof value === 'function' ? 'a function' : String(value);
+}
+
+export const childKey = (key: string, name: string): string => (key ? `${key}.${name}` : name);
+
+export function checkValues(values: Iterable<number>, key: string, range?: Range): void {
+  for (const value of values) {
+    if (!Number.isFinite(value)) throw new InputError(key, `must be a finite number, but is ${value}`);
+    if (range && !range.holds(value)) throw new InputError(key, `must be ${range.text}, but is ${value}`);
+  }
+}
+
+/** Checks that `value` is a record with none but the `known` keys. */
+export function checkKeys(value: unknown, key: string, known: readonly string[]): void {
+  if (typeof value !== 'object' || value === null || Array.isArray(value) || value instanceof tf.Tensor) {
+    throw new InputError(key, `expected keys from ${known.join(', ')}, but got ${describe(value)}`);
+  }
+  const unknown = Object.entries(value).find(([name, part]) => part !== undefined && !known.includes(name));
+  if (unknown) throw new InputError(childKey(key, unknown[0]), `unknown key; expected one of ${known.join(', ')}`);
+}
+
+export function checkList(value: unknown, key: string, length?: number): void {
+  if (!Array.isArray(value) || (length !== undefined && value.length !== length)) {
+    throw new InputError(key, `expected a list${length ? ` of ${length}` : ''}, but got ${describe(value)}`);
+  }
+}
+
+export function checkWhole(value: unknown, key: string, least: number, most: number): void {
+  if (!Number.isInteger(value) || (value as number) < least || (value as number) > most) {
+    throw new InputError(key, `must be a whole number from ${least} to ${most}, but is ${describe(value)}`);
+  }
+}
+
+export function checkChoice(value: unknown, key: string, choices: readonly unknown[]): void {
+  if (!choices.includes(value))
+    throw new InputError(key, `must be one of ${choices.join(', ')}, but is ${describe(value)}`);
+}
+
+/** Checks the numbers of a model and turns them into tensors of shape [1] or [points]. Equal inputs share a tensor. */
+export class NumberReader {
+  private readonly made = new Map<unknown, unknown>();
+
+  constructor(private readonly lightShape: readonly number[] = []) {}
+
+  read(value: Scalar, key: string, range?: Range): tf.Tensor {
+    if (typeof value === 'number') {
+      checkValues([value], key, range);
+      return this.once(value, () => exact([value]));
+    }
+    if (
+      !(value instanceof tf.Tensor) ||
+      (value.size !== 1 && !tf.util.arraysEqual(value.shape, [...this.lightShape]))
+    ) {
+      const perPoint =
+        value instanceof tf.Tensor && this.lightShape.length ? ` or the light's shape [${this.lightShape}]` : '';
+      throw new InputError(key, `expected a number${perPoint}, but got ${describe(value)}`);
+    }
+    checkValues(valuesOf(value), key, range);
+    return this.once(value, () => tf.reshape(value.dtype === 'float32' ? value : tf.cast(value, 'float32'), [-1]));
+  }
+
+  /** Makes each thing once, so that equal parts of a model are recognised by identity. */
+  once<T>(identity: unknown, make: () => T): T {
+    if (!this.made.has(identity)) this.made.set(identity, make());
+    return this.made.get(identity) as T;
+  }
+}

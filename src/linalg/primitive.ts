@@ -1,0 +1,77 @@
+import type { Primitives } from '../backends/primitives.js';
+import tf from '../backends/tfjs.cjs';
+import './tape.js';
+
+/** The tangents of an operation's inputs. One that is absent is zero. */
+export type Tangents = Record<string, tf.Tensor | undefined>;
+
+export type TangentRule<Attributes> = (tangents: Tangents, saved: tf.Tensor[], attributes: Attributes) => tf.Tensor;
+
+interface Derivatives<Attributes> {
+  /** Both rules get these inputs, and then the output if it is saved. */
+  saveInputs?: string[] | 'all';
+  saveOutput?: boolean;
+  /** A cotangent is ∂L/∂re + i·∂L/∂im, so a holomorphic map passes it back through its adjoint. */
+  gradient(cotangent: tf.Tensor, saved: tf.Tensor[], attributes: Attributes): Record<string, () => tf.Tensor>;
+  tangent: TangentRule<Attributes>;
+}
+
+export const tangentRules = new Map<string, TangentRule<never>>();
+
+/** Registers both directions of a primitive's derivative. */
+export function defineDerivatives<Name extends keyof Primitives>(
+  name: Name,
+  rules: Derivatives<Primitives[Name]>,
+): void {
+  const { saveInputs, saveOutput = false, gradient, tangent } = rules;
+  tf.registerGradient({
+    kernelName: name,
+    ...(saveInputs === 'all' ? { saveAllInputs: true } : { inputsToSave: saveInputs }),
+    outputsToSave: [saveOutput],
+    gradFunc: (cotangent, saved, attributes) => gradient(cotangent as tf.Tensor, saved, attributes as never),
+  });
+  tangentRules.set(name, tangent);
+}
+
+export function runPrimitive<Name extends keyof Primitives, Result extends tf.Tensor | tf.Tensor[] = tf.Tensor>(
+  name: Name,
+  inputs: Record<string, tf.Tensor> | tf.Tensor[],
+  attributes: Primitives[Name],
+): Result {
+  return tf.engine().runKernel<Result>(name, inputs as tf.NamedTensorMap, attributes as never);
+}
+
+/** The cotangent of an operand of `shape` that was broadcast. */
+export function unbroadcast(cotangent: tf.Tensor, shape: number[]): tf.Tensor {
+  const axes = tf.backend_util.getReductionAxes(shape, cotangent.shape);
+  return tf.reshape(cotangent.size > tf.util.sizeFromShape(shape) ? tf.sum(cotangent, axes) : cotangent, shape);
+}
+
+/** The sum of the terms of a product rule that are present. */
+export function sumOf(...terms: (tf.Tensor | undefined)[]): tf.Tensor {
+  return terms.filter((term) => term !== undefined).reduce((sum, term) => tf.add(sum, term));
+}
+
+interface LinearMap {
+  tangent(tangents: (tf.Tensor | undefined)[], saved: tf.Tensor[]): tf.Tensor;
+  gradient(cotangent: tf.Tensor, saved: tf.Tensor[]): tf.Tensor[];
+}
+
+/** `value`, which was computed unrecorded, as a function of `inputs` with the given derivative. */
+export function withDerivative(value: tf.Tensor, inputs: tf.Tensor[], saved: tf.Tensor[], map: LinearMap): tf.Tensor {
+  return runPrimitive('WithDerivative', [value, ...inputs, ...saved], { rules: { ...map, count: inputs.length } });
+}
+
+defineDerivatives('WithDerivative', {
+  saveInputs: 'all',
+  gradient(cotangent, all, { rules }) {
+    const { gradient, count } = rules as LinearMap & { count: number };
+    const cotangents = tf.tidy(() => gradient(cotangent, all.slice(1 + count)));
+    return Object.fromEntries(cotangents.map((each, i) => [i + 1, () => tf.clone(each)]));
+  },
+  tangent(tangents, all, { rules }) {
+    const { tangent, count } = rules as LinearMap & { count: number };
+    const ordered = Array.from({ length: count }, (_, i) => tangents[i + 1]);
+    return tangent(ordered, all.slice(1 + count));
+  },
+});
