@@ -1,0 +1,99 @@
+import { platform } from '../backends/selection.js';
+import { InputError } from '../errors.js';
+import { leavesOf, type Stratum } from '../geometry/structure.js';
+import { valuesOf } from '../linalg/exact.js';
+import type { Tensor } from '@tensorflow/tfjs';
+import { countPoints, type Problem } from './problem.js';
+import type { Settings } from './settings.js';
+
+/** Points are solved in batches of at most this many bytes, unless one point alone needs more. */
+const BATCH_BYTES = 2 ** 30;
+
+/** What the size of a solve depends on. It is known before the harmonics are listed. */
+export type Size = Pick<Settings, 'slices' | 'method' | 'shortcuts' | 'memoryLimit'> & {
+  harmonics: { count: number; extent: readonly number[] };
+};
+
+const extreme = (pick: (a: number, b: number) => number, tensor: Tensor): number =>
+  valuesOf(tensor).reduce((a, b) => pick(a, b));
+
+/** How many matrices of the full size a solve holds at its peak, for each point. Symmetry is not counted on. */
+function matricesHeld({ strata, periods }: Problem, size: Size, derivative: boolean): number {
+  const highestWavenumber = Math.hypot(
+    ...periods.map((period, axis) => size.harmonics.extent[axis] / extreme(Math.min, period)),
+  );
+  const ofStratum = (stratum: Stratum): number => {
+    if (stratum.kind === 'repeat') {
+      const unit = stratum.strata.reduce((sum, each) => sum + ofStratum(each), 0);
+      return size.shortcuts ? unit + 30 * Math.log2(2 * stratum.count) : unit * stratum.count;
+    }
+    if (stratum.kind === 'film' && size.shortcuts) return derivative ? 4 : 1;
+    const slices = stratum.kind === 'shapes' ? (stratum.slices ?? size.slices) : 1;
+    if (!derivative) return slices;
+    const slabs = Math.max(1, (Math.PI * highestWavenumber * extreme(Math.max, stratum.thickness)) / slices / 7);
+    const adjoint = size.method === 'auto' && size.shortcuts && slabs <= size.harmonics.count / 4;
+    return (
+      slices *
+      (adjoint ? 11 + 3 * Math.log2(slabs) : { auto: 70, eig: 70, sqrtm: 220 }[size.method] + 20 * Math.log2(slabs))
+    );
+  };
+  return strata.reduce((sum, stratum) => sum + ofStratum(stratum), 15);
+}
+
+function bytesPerPoint(problem: Problem, size: Size, derivative: boolean): number {
+  const { count } = size.harmonics;
+  const filmsOnly = size.shortcuts && leavesOf(problem.strata).every(({ kind }) => kind === 'film');
+  return 64 * count ** 2 * matricesHeld(problem, size, derivative) * (filmsOnly ? 20 : 1) + 4000 * count;
+}
+
+const inGigabytes = (bytes: number): string => `${Number((bytes / 1e9).toPrecision(3))} GB`;
+
+const limitOf = (size: Size): number => size.memoryLimit ?? platform.memoryBytes();
+
+export interface Need {
+  derivative: boolean;
+  /** Whether all points are held at once, as under `tf.grad`, which frees nothing until its backward pass. */
+  allPoints: boolean;
+}
+
+export function bytesNeeded(problem: Problem, size: Size, { derivative, allPoints }: Need): number {
+  const points = countPoints(problem);
+  return bytesPerPoint(problem, size, derivative) * (allPoints ? points : 1) + 400 * size.harmonics.count * points;
+}
+
+export const fits = (problem: Problem, size: Size, need: Need): boolean =>
+  bytesNeeded(problem, size, need) <= limitOf(size);
+
+/** Throws, with the estimate, if the solve cannot fit in memory. */
+export function checkMemory(problem: Problem, size: Size, need: Need, key = 'solver.orders'): void {
+  if (fits(problem, size, need)) return;
+  const points = countPoints(problem);
+  throw new InputError(
+    key,
+    `${size.harmonics.count} harmonics${points > 1 ? ` at ${points} points` : ''} need about ` +
+      `${inGigabytes(bytesNeeded(problem, size, need))} of memory${need.derivative ? ' with derivatives' : ''}, and the ` +
+      `limit is ${inGigabytes(limitOf(size))}; use fewer orders, slices or points`,
+  );
+}
+
+/** Which mirrors the incident direction has: 0 for none, 1 for y, 2 for x, 3 for both. */
+function mirrorsOf(theta: number, phi: number): number {
+  return theta === 0 ? 3 : phi % 180 === 0 ? 1 : phi % 90 === 0 ? 2 : 0;
+}
+
+/** The points in batches that fit the budget. Each batch has one kind of mount, so that its symmetry can be used. */
+export function batchesOf(problem: Problem, size: Size, derivative: boolean): number[][] {
+  const most = Math.max(
+    1,
+    Math.floor(Math.min(BATCH_BYTES, limitOf(size) / 2) / bytesPerPoint(problem, size, derivative)),
+  );
+  const [theta, phi] = [problem.points.theta, problem.points.phi].map(valuesOf);
+  const groups: number[][] = [[], [], [], []];
+  const bySymmetry = size.shortcuts && size.harmonics.count > 1;
+  theta.forEach((_, point) => groups[bySymmetry ? mirrorsOf(theta[point], phi[point]) : 0].push(point));
+  return groups.flatMap((group) => {
+    const count = Math.ceil(group.length / most);
+    const boundary = (k: number): number => Math.round((k * group.length) / count);
+    return Array.from({ length: count }, (_, k) => group.slice(boundary(k), boundary(k + 1)));
+  });
+}

@@ -1,0 +1,54 @@
+import {
+  exp,
+  minus,
+  modulus,
+  over,
+  plus,
+  relativeExp,
+  sqrt,
+  stretch,
+  times,
+  type ComplexNumber,
+} from '../linalg/functions/scalar.js';
+import type { ScalarFunctions } from '../linalg/functions/spectral.js';
+
+interface Mode {
+  z: ComplexNumber;
+  /** √z and exp(−2√z); absent at cut-off. */
+  wave?: { w: ComplexNumber; x: ComplexNumber };
+  values: [numerator: ComplexNumber, denominator: ComplexNumber];
+}
+
+const ONE: ComplexNumber = [1, 0];
+
+// At cut-off √z has no derivative. There the common factor exp(−√z) is dropped, which leaves the series of sinh and cosh.
+const CUT_OFF = 1e-8;
+
+function at(z: ComplexNumber): Mode {
+  if (modulus(z) < CUT_OFF) return { z, values: [plus([2, 0], stretch(1 / 3, z)), plus([2, 0], z)] };
+  let w = sqrt(z);
+  // Either root is right. Propagating modes must all take the forward one, or rounding would split equal eigenvalues.
+  if (w[0] < Math.min(1, 0.4 * w[1])) w = stretch(-1, w);
+  const exponent = stretch(-2, w);
+  const x = exp(exponent);
+  return { z, wave: { w, x }, values: [stretch(2, relativeExp(exponent)), plus(ONE, x)] };
+}
+
+function dividedDifferences(a: Mode, b: Mode): ComplexNumber[] {
+  if (!a.wave && !b.wave) {
+    const sum = plus(a.z, b.z);
+    return [plus([1 / 3, 0], stretch(1 / 60, sum)), plus(ONE, stretch(1 / 12, sum))];
+  }
+  if (!a.wave || !b.wave) return a.values.map((value, f) => over(minus(value, b.values[f]), minus(a.z, b.z)));
+
+  const [slow, fast] = a.wave.w[0] < b.wave.w[0] ? [a.wave, b.wave] : [b.wave, a.wave];
+  // Differences by w first, and then z − z′ = (w − w′)(w + w′).
+  const ofX = times(stretch(-2, slow.x), relativeExp(stretch(2, minus(slow.w, fast.w))));
+  const [larger, smaller] = modulus(a.z) > modulus(b.z) ? [a.wave, b] : [b.wave, a];
+  const ofNumerator = over(stretch(-1, plus(ofX, smaller.values[0])), larger.w);
+  const sum = plus(a.wave.w, b.wave.w);
+  return [over(ofNumerator, sum), over(ofX, sum)];
+}
+
+/** (1 − X)/√z and 1 + X with X = exp(−2√z), whose ratio is tanh √z / √z. */
+export const tanhOfModes: ScalarFunctions<Mode> = { at, dividedDifferences };

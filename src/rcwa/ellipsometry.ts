@@ -1,0 +1,46 @@
+import tf from '../backends/tfjs.cjs';
+import { divide, entry, imaginary, multiply, real, squaredModulus, type Complex } from '../linalg/complex.js';
+import { exact, scaled, valuesOf } from '../linalg/exact.js';
+import { scoped } from '../linalg/tree.js';
+import type { Polarization } from './light.js';
+
+/** Tensors over the points. Where a quantity is undefined, its entry is a finite placeholder. */
+export type Ellipsometry = {
+  psi: tf.Tensor;
+  delta: tf.Tensor;
+  /** tan Ψ·exp(iΔ), the conjugate of r_pp / r_ss. */
+  rho: Complex;
+  defined: Record<'psi' | 'delta' | 'rho', boolean[]>;
+};
+
+// An amplitude below this is rounding, and its phase means nothing.
+const NO_REFLECTION = 1e-14;
+
+const degrees = (y: tf.Tensor, x: tf.Tensor): tf.Tensor => scaled(tf.atan2(y, x), 180 / Math.PI);
+
+/** From the specular amplitudes [points, outgoing s and p, incident `polarizations`, 2]. */
+export function ellipsometryOf(specular: Complex, polarizations: Polarization[]): Ellipsometry {
+  return scoped(() => {
+    const [s, p] = (['s', 'p'] as const).map((polarization, outgoing) => {
+      const amplitude = entry(entry(specular, 1, outgoing), 1, polarizations.indexOf(polarization));
+      const present = Array.from(valuesOf(squaredModulus(amplitude)), (power) => power > NO_REFLECTION ** 2);
+      const mask = exact(present.map((each) => [+each]));
+      const placeholder = exact(present.map((each) => [each ? 0 : 1e-30, 0]));
+      return { present, amplitude, safe: tf.add(tf.mul(amplitude, mask), placeholder) };
+    });
+    const phase = multiply(p.safe, s.safe, { conjugateA: true });
+    const signed = degrees(imaginary(phase), real(phase));
+    // Into [0, 360), without letting a rounding error below 0 become 360.
+    const turn = valuesOf(signed).map((angle) => (angle >= 0 ? 0 : angle > -1e-11 ? -angle : 360));
+    return {
+      psi: degrees(tf.sqrt(squaredModulus(p.safe)), tf.sqrt(squaredModulus(s.safe))),
+      delta: tf.add(signed, exact(turn)),
+      rho: tf.mul(divide(p.amplitude, s.safe), exact([1, -1])),
+      defined: {
+        psi: s.present.map((each, point) => each || p.present[point]),
+        delta: s.present.map((each, point) => each && p.present[point]),
+        rho: s.present,
+      },
+    };
+  });
+}

@@ -1,0 +1,117 @@
+import tf from '../backends/tfjs.cjs';
+import { InputError } from '../errors.js';
+import { broadcast } from '../linalg/complex.js';
+import { exact, valuesOf } from '../linalg/exact.js';
+import {
+  checkChoice,
+  checkKeys,
+  checkValues,
+  checkWhole,
+  describe,
+  NumberReader,
+  POSITIVE,
+  type Range,
+  type Scalar,
+} from '../linalg/input.js';
+
+export type Polarization = 's' | 'p';
+
+/** One value, or an axis of values: a list, a vector, or an evenly spaced range with both ends. */
+export type Axis = Scalar | readonly Scalar[] | { from: Scalar; to: Scalar; count: number };
+
+/**
+ * Results have an axis for each of `wavelength`, `theta`, `phi` and `polarization` that is not a single value, in that
+ * order. Angles are in degrees.
+ */
+export interface Light {
+  wavelength: Axis;
+  theta?: Axis;
+  phi?: Axis;
+  /** By default ['s', 'p']. */
+  polarization?: Polarization | readonly Polarization[];
+  /** Pairs up the lists, which must have one length, into a single axis, instead of combining every value with every other. */
+  paired?: boolean;
+}
+
+/** The incident directions and wavelengths, each [points]. */
+export type Points = { wavelength: tf.Tensor; theta: tf.Tensor; phi: tf.Tensor };
+
+export type CheckedLight = {
+  points: Points;
+  /** The axes into which the points fold. */
+  shape: number[];
+  polarizations: Polarization[];
+  polarizationAxis: boolean;
+};
+
+export const POLARIZATIONS: Polarization[] = ['s', 'p'];
+export const MAX_POINTS = 10_000_000;
+
+export const RANGES: Record<keyof Points, Range | undefined> = {
+  wavelength: POSITIVE,
+  theta: { holds: (value) => Math.abs(value) < 90, text: 'between −90 and 90 degrees, both excluded' },
+  phi: undefined,
+};
+
+/** A scalar, or a vector if `axis` is one. */
+export function readAxis(axis: Axis, key: string, range?: Range): tf.Tensor {
+  const numbers = new NumberReader();
+  let values: tf.Tensor;
+  if (axis instanceof tf.Tensor) {
+    values = tf.cast(axis, 'float32');
+  } else if (Array.isArray(axis)) {
+    const plain = axis.every((value) => typeof value === 'number');
+    values = plain ? exact(axis) : tf.concat(axis.map((value, i) => numbers.read(value, `${key}[${i}]`)));
+  } else if (typeof axis === 'object' && axis !== null) {
+    checkKeys(axis, key, ['from', 'to', 'count']);
+    const { from, to, count } = axis as { from: Scalar; to: Scalar; count: number };
+    checkWhole(count, `${key}.count`, 1, MAX_POINTS);
+    const [first, last] = [numbers.read(from, `${key}.from`), numbers.read(to, `${key}.to`)];
+    values = tf.add(first, tf.div(tf.mul(tf.sub(last, first), tf.range(0, count)), exact(Math.max(count - 1, 1))));
+  } else {
+    values = tf.reshape(numbers.read(axis, key), []);
+  }
+  if (values.rank > 1 || values.size === 0) {
+    throw new InputError(key, `expected a value or a list of values, but got ${describe(axis)}`);
+  }
+  checkValues(valuesOf(values), key, range);
+  return values;
+}
+
+export function readPolarizations(stated: Light['polarization'] = POLARIZATIONS): Polarization[] {
+  const polarizations = [stated].flat();
+  for (const each of polarizations) checkChoice(each, 'light.polarization', POLARIZATIONS);
+  if (polarizations.length === 0 || new Set(polarizations).size < polarizations.length) {
+    throw new InputError('light.polarization', 'expected s, p, or a list with each of them at most once');
+  }
+  return polarizations;
+}
+
+export function readLight(light: Light): CheckedLight {
+  checkKeys(light, 'light', ['wavelength', 'theta', 'phi', 'polarization', 'paired']);
+  checkChoice(light.paired ?? false, 'light.paired', [true, false]);
+  const stated = { wavelength: light.wavelength, theta: light.theta ?? 0, phi: light.phi ?? 0 };
+  const axes = (['wavelength', 'theta', 'phi'] as const).map((name) =>
+    readAxis(stated[name], `light.${name}`, RANGES[name]),
+  );
+  const lengths = axes.flatMap(({ shape }) => shape);
+  if (light.paired && new Set(lengths).size > 1) {
+    throw new InputError('light', `paired lists must have one length, but have ${lengths.join(', ')}`);
+  }
+  const shape = light.paired ? lengths.slice(0, 1) : lengths;
+  const count = tf.util.sizeFromShape(shape);
+  if (count > MAX_POINTS) throw new InputError('light', `has ${count} combinations; the limit is ${MAX_POINTS}`);
+
+  const grid = axes.map(({ size }) => size);
+  const [wavelength, theta, phi] = axes.map((values, axis) =>
+    light.paired
+      ? broadcast(values, [count])
+      : tf.reshape(broadcast(tf.reshape(values, [1, 1, 1].with(axis, values.size)), grid), [count]),
+  );
+  return {
+    points: { wavelength, theta, phi },
+    shape,
+    polarizations: readPolarizations(light.polarization),
+    polarizationAxis: typeof light.polarization !== 'string',
+  };
+}

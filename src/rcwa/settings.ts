@@ -1,0 +1,86 @@
+import { InputError } from '../errors.js';
+import { MAX_SLICES } from '../geometry/structure.js';
+import { checkChoice, checkKeys, checkList, checkValues, checkWhole, POSITIVE } from '../linalg/input.js';
+import { FACTORIZATIONS, type Factorization } from './convolution.js';
+import type { Harmonics } from './harmonics.js';
+import { METHODS, type Method } from './slab.js';
+
+export interface SolverOptions {
+  /** Keeps the orders −M…M, or the rectangle [M, N]. Without this or `harmonics`, a truncation is searched for. */
+  orders?: number | readonly [m: number, n: number];
+  /** Keeps about this many orders, in a circle. */
+  harmonics?: number;
+  /** For sloped layers that state none. Without it, a number is searched for. */
+  slices?: number;
+  /** By default `li`. */
+  factorization?: Factorization;
+  /** How a layer's S-matrix is made; all give one result. By default `auto`. */
+  method?: Method;
+  /** `false` forces the general path: no symmetry, real arithmetic, diagonal films, reuse, doubling or adjoint solve. */
+  shortcuts?: boolean;
+  /** Bytes that a solve may use. By default the machine's memory. */
+  memoryLimit?: number;
+}
+
+export interface Progress {
+  /** What is being done, for people. */
+  stage: string;
+  /** How much of the stage is done, from 0 to 1. */
+  fraction: number;
+}
+
+export interface Listeners {
+  /** By default each warning goes to `console.warn`, once. */
+  onWarning?(message: string): void;
+  onProgress?(progress: Progress): void;
+}
+
+export type Shortcut =
+  | 'mirror-x'
+  | 'mirror-y'
+  | 'te-tm-split'
+  | 'real-arithmetic'
+  | 'diagonal-films'
+  | 'layer-reuse'
+  | 'doubling'
+  | 'adjoint';
+
+/** Everything about a solve that is not a number of the model. */
+export interface Settings {
+  harmonics: Harmonics;
+  /** For sloped layers that state none. */
+  slices: number;
+  factorization: Factorization;
+  method: Method;
+  shortcuts: boolean;
+  memoryLimit?: number;
+  /** Collects the shortcuts taken. */
+  used: Set<Shortcut>;
+  onFraction?(fraction: number): void;
+}
+
+export const SOLVER_KEYS = ['orders', 'harmonics', 'slices', 'factorization', 'method', 'shortcuts', 'memoryLimit'];
+
+export function checkOptions(options: SolverOptions, otherKeys: string[] = []): void {
+  checkKeys(options, 'solver', [...SOLVER_KEYS, ...otherKeys]);
+  const { orders, harmonics, slices, factorization = 'li', method = 'auto', shortcuts = true, memoryLimit } = options;
+  if (orders !== undefined && harmonics !== undefined)
+    throw new InputError('solver', 'give either orders or harmonics');
+  if (Array.isArray(orders)) checkList(orders, 'solver.orders', 2);
+  if (orders !== undefined) for (const each of [orders].flat()) checkWhole(each, 'solver.orders', 0, 1e9);
+  if (harmonics !== undefined) checkWhole(harmonics, 'solver.harmonics', 1, 1e9);
+  if (slices !== undefined) checkWhole(slices, 'solver.slices', 1, MAX_SLICES);
+  if (memoryLimit !== undefined) checkValues([memoryLimit], 'solver.memoryLimit', POSITIVE);
+  checkChoice(factorization, 'solver.factorization', FACTORIZATIONS);
+  checkChoice(method, 'solver.method', METHODS);
+  checkChoice(shortcuts, 'solver.shortcuts', [true, false]);
+}
+
+const announced = new Set<string>();
+
+export function warnOnce(message: string): void {
+  if (announced.has(message)) return;
+  if (announced.size >= 100) announced.clear();
+  announced.add(message);
+  console.warn(`littrow: ${message}`);
+}

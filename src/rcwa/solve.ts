@@ -1,0 +1,40 @@
+import { leavesOf, type Structure } from '../geometry/structure.js';
+import { isRecording, refuseHigherDerivatives } from '../linalg/tape.js';
+import { scoped } from '../linalg/tree.js';
+import type { Light } from './light.js';
+import { gainWarnings, readProblem, type Problem } from './problem.js';
+import { respond, type Response } from './response.js';
+import { checkOptions, warnOnce, type Listeners, type Settings, type SolverOptions } from './settings.js';
+import { solutionOf, type Solution } from './solution.js';
+import { chooseTruncation, type Truncation } from './truncation.js';
+
+export const hasOnlyFilms = ({ strata }: Problem): boolean => leavesOf(strata).every(({ kind }) => kind === 'film');
+
+export function solveProblem(
+  problem: Problem,
+  options: SolverOptions & Listeners,
+): { response: Response; settings: Settings; truncation: Truncation } {
+  const recording = isRecording();
+  for (const warning of gainWarnings(problem)) (options.onWarning ?? warnOnce)(warning);
+  const { settings, truncation, response } = chooseTruncation(problem, options, {
+    derivative: recording,
+    allPoints: recording,
+  });
+  if (response && !recording) return { response, settings, truncation };
+  settings.used.clear();
+  const onFraction = (fraction: number): void => options.onProgress?.({ stage: 'solving', fraction });
+  return { response: respond(problem, { ...settings, onFraction }), settings, truncation };
+}
+
+/** Diffracts `light` from `structure`. Any number in either may be a tensor, and results carry its gradient. */
+export function solve(structure: Structure, light: Light, options: SolverOptions & Listeners = {}): Solution {
+  refuseHigherDerivatives(1);
+  checkOptions(options, ['onWarning', 'onProgress']);
+  return scoped(() => {
+    const problem = readProblem(structure, light);
+    const { response, settings, truncation } = solveProblem(problem, options);
+    const { shape, polarizations, polarizationAxis } = problem;
+    const facts = { shape, polarizations, polarizationAxis, truncation, shortcuts: [...settings.used].sort() };
+    return solutionOf(response, { ...facts, harmonics: settings.harmonics, filmsOnly: hasOnlyFilms(problem) });
+  });
+}

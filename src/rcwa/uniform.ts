@@ -1,0 +1,121 @@
+import tf from '../backends/tfjs.cjs';
+import {
+  add,
+  combine,
+  divide,
+  exp,
+  I,
+  MINUS_I,
+  multiply,
+  reciprocal,
+  scale,
+  shift,
+  sqrt,
+  type Complex,
+} from '../linalg/complex.js';
+import { inverse, matMul } from '../linalg/dense.js';
+import { exact, valuesOf } from '../linalg/exact.js';
+import { scoped } from '../linalg/tree.js';
+import { symmetric, type Scattering } from './scattering.js';
+import { isotropicBlocks, type Wavevectors } from './wavevectors.js';
+
+// In a uniform medium each harmonic is a 2 × 2 problem of its own. Blocks are [points, harmonics, 2, 2, 2].
+
+/** Each field is [points, harmonics or 1, 2]. */
+export type HalfSpace = {
+  permittivity: Complex;
+  index: Complex;
+  kz: Complex;
+  /** The amplitude of the outgoing s or p wave for a unit wave of the reference medium: 2/(1 + kz), 2n/(ε + kz). */
+  intoS: Complex;
+  intoP: Complex;
+};
+
+const GRAZING =
+  'an order grazes the superstrate or the substrate (a Rayleigh anomaly), where derivatives by wavelength, angle, ' +
+  'period and the index of that medium diverge; move off it slightly';
+
+export function halfSpace(medium: Complex, k: Wavevectors): HalfSpace {
+  return scoped(() => {
+    const permittivity = tf.expandDims(medium, 1);
+    const squared = tf.sub(permittivity, k.squared);
+    // The root would turn a rounding error of 1e-16 into a power of 1e-8 in an order that grazes.
+    const inPlane = valuesOf(k.squared);
+    const noise = valuesOf(squared).map((value, i) => (Math.abs(value) <= 4 * Number.EPSILON * inPlane[i] ? value : 0));
+    const kz = sqrt(tf.sub(squared, exact(noise, squared.shape)), GRAZING);
+    const index = sqrt(permittivity);
+    const intoS = scale(2, reciprocal(shift(kz, 1)));
+    return { permittivity, index, kz, intoS, intoP: divide(scale(2, index), tf.add(kz, permittivity)) };
+  });
+}
+
+/** A half-space as an S-matrix whose outer port passes waves of the reference medium unchanged. */
+export function boundary(
+  { index, intoS, intoP }: HalfSpace,
+  k: Wavevectors,
+  side: 'top' | 'bottom',
+): Scattering<Complex> {
+  return scoped(() => {
+    // s light is reflected by (1 − kz)/(1 + kz) and p light by (kz − ε)/(kz + ε); they differ by a multiple of |k|².
+    const reflection = isotropicBlocks(shift(intoS, -1), divide(scale(-0.5, multiply(intoS, intoP)), index), k);
+    const none = tf.fill(reflection.shape, 0);
+    const all = combine([[0, none]], 1);
+    return { s11: side === 'top' ? none : reflection, s12: all, s21: all, s22: side === 'top' ? reflection : none };
+  });
+}
+
+const SERIES_BELOW = 0.1;
+
+/** Σ zᵏ / (2k + offset)! to rounding, for |z| < SERIES_BELOW. */
+function series(z: Complex, offset: 0 | 1): Complex {
+  let sum = exact([1, 0]);
+  for (let k = 7; k > 0; k--) sum = shift(scale(1 / ((2 * k + offset) * (2 * k + offset - 1)), multiply(z, sum)), 1);
+  return sum;
+}
+
+/** c·cosh √z, c·sinh √z / √z, and the factor c that keeps them finite. Their ratios are smooth at z = 0. */
+function dampedHyperbolics(z: Complex): Complex[] {
+  const values = valuesOf(z);
+  const small = new Float64Array(values.length / 2).map(
+    (_, i) => +(Math.hypot(values[2 * i], values[2 * i + 1]) < SERIES_BELOW),
+  );
+  const closedForms = (argument: Complex): Complex[] => {
+    const root = sqrt(argument);
+    const damping = exp(scale(-1, root));
+    const half = scale(0.5, multiply(damping, damping));
+    return [shift(half, 0.5), divide(shift(scale(-1, half), 0.5), root), damping];
+  };
+  if (!small.includes(1)) return closedForms(z);
+
+  const mask = exact(small, z.shape.with(-1, 1));
+  const rest = tf.sub(exact(1), mask);
+  const nearZero = [series(tf.mul(z, mask), 0), series(tf.mul(z, mask), 1), exact([1, 0])];
+  return closedForms(tf.add(tf.mul(z, rest), mask)).map((each, i) =>
+    tf.add(tf.mul(each, rest), tf.mul(nearZero[i], mask)),
+  );
+}
+
+/**
+ * A film of `depth` = 2π·thickness/λ. With P = I − k·kᵀ/ε, Q = kz² + k·kᵀ and S = sin(depth·kz)/kz,
+ * t = (cos(depth·kz) − iS·(Q + P)/2)⁻¹ and r = t·iS·(Q − P)/2. Nothing divides by kz.
+ */
+export function film(medium: Complex, depth: Complex, k: Wavevectors): Scattering<Complex> {
+  return scoped(() => {
+    const [permittivity, length] = [medium, depth].map((each) => tf.expandDims(each, 1));
+    const kzSquared = tf.sub(permittivity, k.squared);
+    const [cos, sinc, damping] = dampedHyperbolics(multiply(scale(-1, multiply(length, length)), kzSquared));
+    const halfSine = scale(0.5, multiply(length, sinc));
+    const inverseEps = reciprocal(permittivity);
+    const term = (weight: typeof I, factor: Complex): Complex => scale(weight, multiply(halfSine, factor));
+
+    const through = inverse(
+      isotropicBlocks(add(cos, term(MINUS_I, shift(kzSquared, 1))), term(I, shift(inverseEps, -1)), k),
+      'a film with gain is exactly at its laser threshold',
+    );
+    const back = isotropicBlocks(term(I, shift(kzSquared, -1)), term(I, shift(inverseEps, 1)), k);
+    return symmetric(
+      matMul(through, back),
+      multiply(tf.reshape(damping, [...damping.shape.slice(0, 2), 1, 1, 2]), through),
+    );
+  });
+}
