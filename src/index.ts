@@ -17,3 +17,16 @@ export type { Listeners, Progress, Shortcut, SolverOptions } from './rcwa/settin
 export type { Amplitudes, Solution } from './rcwa/solution.js';
 export { solve } from './rcwa/solve.js';
 export type { Truncation } from './rcwa/truncation.js';
+export { fit, type FitOptions, type FitResult, type FittedParameter } from './metrology/fit.js';
+export type { MeasuredRow, Measurement } from './metrology/measurement.js';
+export type { Model, Parameter, Parametric } from './metrology/model.js';
+export {
+  sensitivity,
+  simulate,
+  type Circumstances,
+  type Results,
+  type Row,
+  type SensitivityRow,
+  type Values,
+} from './metrology/results.js';
+export * from '../optimizers/index.js';

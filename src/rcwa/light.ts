@@ -45,6 +45,7 @@ export type CheckedLight = {
 };
 
 export const POLARIZATIONS: Polarization[] = ['s', 'p'];
+export const LIGHT_KEYS = ['wavelength', 'theta', 'phi', 'polarization', 'paired'];
 export const MAX_POINTS = 10_000_000;
 
 export const RANGES: Record<keyof Points, Range | undefined> = {
@@ -88,7 +89,7 @@ export function readPolarizations(stated: Light['polarization'] = POLARIZATIONS)
 }
 
 export function readLight(light: Light): CheckedLight {
-  checkKeys(light, 'light', ['wavelength', 'theta', 'phi', 'polarization', 'paired']);
+  checkKeys(light, 'light', LIGHT_KEYS);
   checkChoice(light.paired ?? false, 'light.paired', [true, false]);
   const stated = { wavelength: light.wavelength, theta: light.theta ?? 0, phi: light.phi ?? 0 };
   const axes = (['wavelength', 'theta', 'phi'] as const).map((name) =>

@@ -1,0 +1,57 @@
+import type { Domain } from '../../optimizers/index.js';
+import tf from '../backends/tfjs.cjs';
+import { InputError } from '../errors.js';
+import { exact, valuesOf } from '../linalg/exact.js';
+import { childKey } from '../linalg/input.js';
+import { linearize } from '../linalg/linearize.js';
+import { scoped } from '../linalg/tree.js';
+import type { CheckedModel, Variable } from './model.js';
+
+/** Every k and Im ε in a structure that is a tensor. It is not checked here, since the optimiser may try any value. */
+function lossesIn(part: unknown, key: string): { key: string; loss: tf.Tensor }[] {
+  if (typeof part !== 'object' || part === null || part instanceof tf.Tensor) return [];
+  if (Array.isArray(part)) return part.flatMap((each, i) => lossesIn(each, `${key}[${i}]`));
+  const { k, eps } = part as { k?: unknown; eps?: unknown };
+  const loss = Array.isArray(eps) ? eps[1] : k;
+  if (loss instanceof tf.Tensor) return [{ key, loss }];
+  return Object.entries(part).flatMap(([name, each]) => (name === 'values' ? [] : lossesIn(each, childKey(key, name))));
+}
+
+/** Keeps each k or Im ε that depends on a free parameter from going negative, whatever expression it comes from. */
+export function passivity(model: CheckedModel, free: Variable[]): Domain['constraints'] {
+  const evaluate = (x: number[]): { key: string; value: number; gradient: number[] }[] =>
+    scoped(() => {
+      const keys = new Map<tf.Tensor, string>();
+      const losses = (inputs: tf.Tensor[]): tf.Tensor[] => {
+        for (const { key, loss } of lossesIn(model.at(free, inputs).structure, ''))
+          if (!keys.has(loss)) keys.set(loss, key);
+        return [...keys.keys()];
+      };
+      return linearize(
+        losses,
+        x.map((value) => exact(value)),
+        ({ outputs, pull }) =>
+          outputs.flatMap((loss, k) => {
+            const gradient = pull(outputs.map((_, j) => (j === k ? tf.onesLike(loss) : undefined)));
+            if (!gradient.some(Boolean)) return [];
+            return [
+              {
+                key: keys.get(loss)!,
+                value: valuesOf(loss)[0],
+                gradient: gradient.map((each) => (each ? valuesOf(each)[0] : 0)),
+              },
+            ];
+          }),
+      );
+    });
+
+  const atStart = evaluate(free.map(({ value }) => value));
+  const gain = atStart.find(({ value }) => value < 0);
+  if (gain)
+    throw new InputError(gain.key, `a fit keeps k and Im ε from going negative, but it starts at ${gain.value}`);
+  if (atStart.length === 0) return undefined;
+  return (x) => {
+    const losses = evaluate(x);
+    return { values: losses.map(({ value }) => value), jacobian: losses.map(({ gradient }) => gradient) };
+  };
+}

@@ -1,0 +1,124 @@
+import tf from '../backends/tfjs.cjs';
+import { ComputationError } from '../errors.js';
+import { broadcast } from '../linalg/complex.js';
+import { constant, exact, valuesOf } from '../linalg/exact.js';
+import { linearize, type Direction } from '../linalg/linearize.js';
+import { scoped, tensorsIn, withTensors } from '../linalg/tree.js';
+import { batchesOf } from '../rcwa/budget.js';
+import { atPoints, countPoints, type Problem } from '../rcwa/problem.js';
+import { respond, type Response } from '../rcwa/response.js';
+import type { Settings } from '../rcwa/settings.js';
+
+/** Some quantities of each point. `observe` returns [points, count], and is told which points it has. */
+export interface Observation {
+  count: number;
+  observe(response: Response, points: number[]): tf.Tensor;
+}
+
+/** Arrays over [points, quantities]: the values, and their derivatives by each parameter. */
+export type Table = { values: Float64Array; derivatives: Float64Array[] };
+
+/** A problem, and how each of its tensors moves with each parameter. */
+type Moving = { problem: Problem; tangents: Direction[] };
+
+function differentiateBatch(
+  { problem, tangents }: Moving,
+  settings: Settings,
+  observation: Observation,
+  points: number[],
+): Table {
+  const tensors = tensorsIn(problem);
+  const moving = tensors.flatMap((_, i) => (tangents.some((direction) => direction[i]) ? [i] : []));
+  const size = points.length * observation.count;
+  const evaluate = (inputs: tf.Tensor[]): tf.Tensor[] => {
+    const replaced = tensors.map((tensor, i) => inputs[moving.indexOf(i)] ?? tensor);
+    return [observation.observe(respond(withTensors(problem, replaced), settings), points)];
+  };
+
+  // A backward pass costs about two forward ones.
+  if (tangents.length <= 2 * observation.count) {
+    return linearize(
+      evaluate,
+      moving.map((i) => constant(tensors[i])),
+      ({ outputs, push }) => ({
+        values: valuesOf(outputs[0]),
+        derivatives: tangents.map((direction) =>
+          scoped(() => {
+            const [change] = push(moving.map((i) => direction[i]));
+            return change ? valuesOf(change) : new Float64Array(size);
+          }),
+        ),
+      }),
+    );
+  }
+
+  // Points are independent. With its own copy of every input, each gets its own gradient from one shared backward pass.
+  const copies = moving.map((i) => constant(broadcast(tensors[i], tensors[i].shape.with(0, points.length))));
+  return linearize(evaluate, copies, ({ outputs, pull }) => {
+    const derivatives = tangents.map(() => new Float64Array(size));
+    for (let quantity = 0; quantity < observation.count; quantity++) {
+      tf.tidy(() => {
+        const seed = new Float64Array(size).map((_, k) => +(k % observation.count === quantity));
+        pull([exact(seed, outputs[0].shape)]).forEach((gradient, input) =>
+          tangents.forEach((direction, parameter) => {
+            const tangent = direction[moving[input]];
+            if (!gradient || !tangent) return;
+            const products = tf.sum(tf.reshape(tf.mul(gradient, tangent), [points.length, -1]), 1);
+            valuesOf(products).forEach(
+              (term, point) => (derivatives[parameter][point * observation.count + quantity] += term),
+            );
+          }),
+        );
+      });
+    }
+    return { values: valuesOf(outputs[0]), derivatives };
+  });
+}
+
+/** The whole Jacobian of an observation by a few parameters, in the cheaper direction and within the memory budget. */
+export function pointJacobian(
+  problemAt: (parameters: tf.Tensor[]) => Problem,
+  parameters: { name: string; value: number }[],
+  settings: Settings,
+  observation: Observation,
+): Table {
+  return scoped(() => {
+    let recorded!: Problem;
+    const moving: Moving = linearize(
+      (inputs) => tensorsIn((recorded = problemAt(inputs))),
+      parameters.map(({ value }) => exact(value)),
+      ({ push }) => ({
+        problem: recorded,
+        tangents: parameters.map((_, k) => push(parameters.map((_, j) => (j === k ? exact(1) : undefined)))),
+      }),
+    );
+
+    const count = countPoints(moving.problem);
+    const [values, ...derivatives] = Array.from(
+      { length: parameters.length + 1 },
+      () => new Float64Array(count * observation.count),
+    );
+    let done = 0;
+    for (const points of batchesOf(moving.problem, settings, true)) {
+      const onFraction = (fraction: number): void =>
+        settings.onFraction?.((done + 0.5 * fraction * points.length) / count);
+      const part = scoped(() =>
+        differentiateBatch(atPoints(moving, count, points), { ...settings, onFraction }, observation, points),
+      );
+      [values, ...derivatives].forEach((whole, k) => {
+        const source = k ? part.derivatives[k - 1] : part.values;
+        points.forEach((point, row) =>
+          whole.set(source.subarray(row * observation.count, (row + 1) * observation.count), point * observation.count),
+        );
+      });
+      done += points.length;
+      settings.onFraction?.(done / count);
+    }
+    const broken = derivatives.findIndex((each) => !each.every(Number.isFinite));
+    if (broken >= 0)
+      throw new ComputationError(
+        `the derivative by ${parameters[broken].name} is not finite; check the expressions that use it`,
+      );
+    return { values, derivatives };
+  });
+}
