@@ -1,0 +1,82 @@
+import { installNodePlatform } from '../backends/node-platform.js';
+import { useBackend, type Backend } from '../backends/selection.js';
+import type { FitOptions } from '../metrology/fit.js';
+import type { Model } from '../metrology/model.js';
+import type { Listeners } from '../rcwa/settings.js';
+import { printable } from '../report/table.js';
+import { fitText, resultsText, sensitivityText } from '../report/text.js';
+import { progressBar } from './progress.js';
+
+// Each command imports what it needs when it runs, which keeps start-up short.
+
+export interface Flags extends Pick<FitOptions, 'optimizer' | 'maxIterations'> {
+  json?: boolean;
+  backend?: Backend;
+  byOrder?: boolean;
+  shortcuts?: boolean;
+}
+
+/** The version of the JSON that the commands print. */
+const OUTPUT_VERSION = 1;
+
+installNodePlatform();
+
+function print<Result extends object>(result: Result, flags: Flags, asText: (result: Result) => string): void {
+  process.stdout.write(`${flags.json ? JSON.stringify({ version: OUTPUT_VERSION, ...result }) : asText(result)}\n`);
+}
+
+async function onScenario<Result>(
+  file: string,
+  flags: Flags,
+  measurements: boolean,
+  work: (model: Model, listeners: Listeners) => Promise<Result>,
+): Promise<Result> {
+  const { loadScenario } = await import('../scenario/load.js');
+  const model = await loadScenario(file, { measurements });
+  if (flags.shortcuts === false) model.solver = { ...model.solver, shortcuts: false };
+  if (flags.backend) useBackend(flags.backend);
+  const bar = progressBar();
+  const onWarning = (message: string): void => {
+    bar.clear();
+    process.stderr.write(`littrow: warning: ${printable(message)}\n`);
+  };
+  try {
+    return await work(model, { onWarning, onProgress: bar.update });
+  } finally {
+    bar.clear();
+  }
+}
+
+export async function solve(file: string, flags: Flags): Promise<void> {
+  const { simulate } = await import('../metrology/results.js');
+  print(await onScenario(file, flags, false, simulate), flags, (results) =>
+    resultsText(results, flags.byOrder ?? false),
+  );
+}
+
+export async function sensitivity(file: string, flags: Flags): Promise<void> {
+  const { sensitivity } = await import('../metrology/results.js');
+  print(await onScenario(file, flags, false, sensitivity), flags, (results) =>
+    sensitivityText(results, flags.byOrder ?? false),
+  );
+}
+
+export async function fit(file: string, flags: Flags): Promise<void> {
+  const { fit } = await import('../metrology/fit.js');
+  const { optimizer, maxIterations } = flags;
+  const result = await onScenario(file, flags, true, (model, listeners) =>
+    fit(model, { ...listeners, optimizer, maxIterations }),
+  );
+  print(result, flags, fitText);
+  if (!result.converged) {
+    process.stderr.write(`littrow: ${printable(file)}: the fit did not converge: ${result.reason}\n`);
+    process.exitCode = 1;
+  }
+}
+
+export async function doctor(flags: Flags): Promise<void> {
+  const { diagnose, diagnosisText } = await import('./doctor.js');
+  const diagnosis = diagnose(() => flags.backend && useBackend(flags.backend));
+  print(diagnosis, flags, diagnosisText);
+  if (diagnosis.problem) process.exitCode = 1;
+}

@@ -1,0 +1,69 @@
+#!/usr/bin/env node
+import { createRequire } from 'node:module';
+import { Command, CommanderError, InvalidArgumentError, Option } from 'commander';
+import { BACKENDS } from '../backends/selection.js';
+import { ComputationError, InputError } from '../errors.js';
+import { printable } from '../report/table.js';
+import * as commands from './commands.js';
+
+const [FAILED, BAD_INPUT] = [1, 2];
+
+const { version } = createRequire(import.meta.url)('../../../package.json') as { version: string };
+
+const program = new Command('littrow')
+  .description('Differentiable RCWA: solve gratings and films, take derivatives, and fit profiles to measurements.')
+  .version(version)
+  .addHelpText('after', '\nExit status: 0 for success, 1 for a computation that failed, 2 for bad input.')
+  .exitOverride();
+
+function command(name: string, description: string): Command {
+  return program
+    .command(name)
+    .description(description)
+    .option('--json', 'print one JSON document, with numbers in full precision')
+    .addOption(new Option('--backend <name>', 'the kernels to use; by default the fastest').choices(BACKENDS));
+}
+
+function scenarioCommand(name: 'solve' | 'sensitivity' | 'fit', description: string): Command {
+  return command(name, description)
+    .argument('<file>', 'a scenario, in YAML or JSON')
+    .option('--no-shortcuts', 'take the general path, without symmetry or other savings')
+    .action(async (file: string, flags: commands.Flags) => {
+      try {
+        await commands[name](file, flags);
+      } catch (error) {
+        if (!(error instanceof InputError || error instanceof ComputationError)) throw error;
+        process.stderr.write(`littrow: ${printable(`${file}: ${error.message}`)}\n`);
+        process.exitCode = error instanceof InputError ? BAD_INPUT : FAILED;
+      }
+    });
+}
+
+function positiveCount(text: string): number {
+  if (!/^[1-9]\d{0,8}$/.test(text)) throw new InvalidArgumentError('Expected a whole number, 1 or more.');
+  return Number(text);
+}
+
+const BY_ORDER = ['--by-order', 'list each diffraction order instead of the totals'] as const;
+scenarioCommand('solve', 'reflectance, transmittance, Ψ and Δ').option(...BY_ORDER);
+scenarioCommand('sensitivity', 'their derivatives by every parameter').option(...BY_ORDER);
+scenarioCommand('fit', 'fit the bounded parameters to the measurements')
+  .addOption(
+    new Option('--optimizer <name>', 'by default levenberg-marquardt').choices(['levenberg-marquardt', 'adam']),
+  )
+  .option('--max-iterations <count>', 'by default 100, or 1000 for Adam', positiveCount);
+command('doctor', 'show which kernels are in use, their speed, and how to get faster ones').action(commands.doctor);
+
+// A reader such as `head` may close the pipe early.
+process.stdout.on('error', (error: NodeJS.ErrnoException) => {
+  if (error.code === 'EPIPE') return;
+  process.stderr.write(`littrow: cannot write the output: ${error.message}\n`);
+  process.exitCode = FAILED;
+});
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  if (!(error instanceof CommanderError)) throw error;
+  process.exitCode = error.exitCode === 0 ? 0 : BAD_INPUT;
+}

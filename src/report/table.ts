@@ -1,0 +1,24 @@
+/** Control characters in a user's text would be commands to the terminal. */
+// eslint-disable-next-line no-control-regex
+export const printable = (text: string): string => text.replace(/[\x00-\x1f\x7f-\x9f]/g, ' ');
+
+/** Columns aligned on the right, except those whose numbers are listed in `left`. */
+export function table(header: string[], rows: string[][], left: number[] = []): string {
+  const lines = [header, ...rows].map((cells) => cells.map(printable));
+  const widths = header.map((_, column) => lines.reduce((width, cells) => Math.max(width, cells[column].length), 0));
+  const pad = (cell: string, column: number): string =>
+    left.includes(column) ? cell.padEnd(widths[column]) : cell.padStart(widths[column]);
+  return lines.map((cells) => cells.map(pad).join('  ').trimEnd()).join('\n');
+}
+
+/** At most `digits` significant digits, without trailing zeros. */
+export const short = (value: number, digits = 7): string => String(Number(value.toPrecision(digits)));
+
+export function fixed(value: number | null, decimals: number): string {
+  if (value === null) return '-';
+  const text = value.toFixed(decimals);
+  return Number(text) === 0 ? text.replace('-', '') : text;
+}
+
+export const scientific = (value: number | null): string =>
+  value === null ? '-' : value === 0 ? '0' : value.toExponential(4);

@@ -1,0 +1,129 @@
+import { dirname, resolve } from 'node:path';
+import { parse } from 'yaml';
+import { InputError } from '../errors.js';
+import type { Structure } from '../geometry/structure.js';
+import { exact } from '../linalg/exact.js';
+import { checkChoice, checkKeys, checkList, checkValues, describe, NumberReader } from '../linalg/input.js';
+import { scoped } from '../linalg/tree.js';
+import { readMaterial, type Material } from '../materials/material.js';
+import type { Measurement } from '../metrology/measurement.js';
+import { readParameters, type Model } from '../metrology/model.js';
+import { RANGES, type Light } from '../rcwa/light.js';
+import { isName } from './expression.js';
+import { readText } from './files.js';
+import { parseDensityTable, parseMeasurementTable } from './tables.js';
+import { isRecord, templateOf, type Context } from './template.js';
+
+/** The version of the scenario format. A file that states none is version 1. */
+const VERSION = 1;
+
+const STRUCTURE_KEYS = ['lattice', 'superstrate', 'layers', 'substrate'];
+const KEYS = ['version', 'unit', 'parameters', 'materials', ...STRUCTURE_KEYS, 'light', 'solver', 'measurements'];
+
+function parseDocument(text: string): Record<string, unknown> {
+  let document: unknown;
+  try {
+    document = parse(text, { merge: true, maxAliasCount: 10_000, logLevel: 'error' });
+  } catch (error) {
+    throw new InputError(
+      '',
+      `it is not valid YAML or JSON: ${(error as Error).message.split('\n')[0].replace(/:$/, '')}`,
+    );
+  }
+  if (!isRecord(document))
+    throw new InputError(
+      '',
+      `expected a scenario with keys such as superstrate and layers, but got ${describe(document).slice(0, 60)}`,
+    );
+  if ((document.version ?? VERSION) !== VERSION) {
+    throw new InputError(
+      'version',
+      `this Littrow reads version ${VERSION}, but the file is version ${describe(document.version)}`,
+    );
+  }
+  checkKeys(document, '', KEYS);
+  checkChoice(document.unit ?? 'nm', 'unit', ['nm', 'um']);
+  for (const key of ['superstrate', 'substrate']) if (!document[key]) throw new InputError(key, 'is missing');
+  // A heading with nothing under it is the same as none.
+  return Object.fromEntries(Object.entries(document).filter(([, value]) => value !== null));
+}
+
+function defineMaterials(materials: unknown, context: Context): void {
+  if (!isRecord(materials))
+    throw new InputError('materials', `expected names with materials, but got ${describe(materials)}`);
+  for (const [name, material] of Object.entries(materials)) {
+    const key = `materials.${name}`;
+    checkKeys(material, key, ['n', 'k', 'eps']);
+    const template = templateOf(material, key, context);
+    // Checked now, so that a message names the material, and not a layer that uses it.
+    scoped(() => {
+      const scope = Object.fromEntries(context.variables.map((variable) => [variable.name, exact(variable.value)]));
+      readMaterial(template(scope, new Map()) as Material, key, new NumberReader());
+    });
+    context.materials.set(name, template);
+  }
+}
+
+function loadMeasurement(entry: unknown, key: string, folder: string): Measurement {
+  checkKeys(entry, key, ['file', 'theta', 'wavelengths', 'compare']);
+  const { file, theta, wavelengths, compare } = entry as Pick<Measurement, 'compare'> & {
+    file: unknown;
+    theta?: number;
+    wavelengths?: number[];
+  };
+  if (typeof file !== 'string') throw new InputError(`${key}.file`, `expected a path, but got ${describe(file)}`);
+  let rows = parseMeasurementTable(readText(resolve(folder, file), `${key}.file`), file);
+  if (theta !== undefined) {
+    checkValues([theta], `${key}.theta`, RANGES.theta);
+    rows = rows.map((row) => ({ ...row, theta }));
+  }
+  if (wavelengths !== undefined) {
+    checkList(wavelengths, `${key}.wavelengths`, 2);
+    checkValues(wavelengths, `${key}.wavelengths`);
+    rows = rows.filter(
+      ({ wavelength }) => wavelength !== undefined && wavelength >= wavelengths[0] && wavelength <= wavelengths[1],
+    );
+    if (rows.length === 0)
+      throw new InputError(`${key}.wavelengths`, `no row of ${file} has a wavelength in [${wavelengths.join(', ')}]`);
+  }
+  return { rows, compare, name: file };
+}
+
+/** Reads a YAML or JSON scenario as a model. With `measurements: false`, its measurement files are not opened. */
+export async function loadScenario(path: string, { measurements = true } = {}): Promise<Model> {
+  const document = parseDocument(readText(path, ''));
+  const folder = dirname(path);
+  const parameters = document.parameters as Model['parameters'];
+  const variables = readParameters(parameters);
+  const misnamed = variables.find(({ name }) => !isName(name));
+  if (misnamed)
+    throw new InputError(
+      `parameters.${misnamed.name}`,
+      'a name has letters, digits and "_" only, and starts with a letter',
+    );
+
+  const densities = new Map<string, number[][]>();
+  const context: Context = {
+    variables,
+    materials: new Map([['air', () => ({ eps: 1 })]]),
+    readDensity: (file, key) =>
+      densities.get(file) ??
+      densities.set(file, parseDensityTable(readText(resolve(folder, file), key), file)).get(file)!,
+  };
+  defineMaterials(document.materials ?? {}, context);
+  const structure = templateOf(
+    Object.fromEntries(Object.entries(document).filter(([key]) => STRUCTURE_KEYS.includes(key))),
+    '',
+    context,
+  );
+  const light = templateOf(document.light ?? {}, 'light', context);
+  const entries = (document.measurements ?? []) as unknown[];
+  checkList(entries, 'measurements');
+  return {
+    parameters,
+    structure: (scope) => structure(scope, new Map()) as Structure,
+    light: (scope) => light(scope, new Map()) as Partial<Light>,
+    solver: document.solver as Model['solver'],
+    measurements: measurements ? entries.map((entry, i) => loadMeasurement(entry, `measurements[${i}]`, folder)) : [],
+  };
+}

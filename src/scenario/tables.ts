@@ -1,0 +1,119 @@
+import { parse } from 'csv-parse/sync';
+import { InputError } from '../errors.js';
+import { COLUMNS, QUANTITIES, type MeasuredRow } from '../metrology/measurement.js';
+
+interface Line {
+  number: number;
+  text: string;
+}
+
+/** A blank separates only where nothing else does. */
+const SEPARATORS = ['\t', ';', ',', '|', ' '];
+
+function linesOf(text: string): Line[] {
+  const lines = text.split('\n').map((line, i) => ({ number: i + 1, text: line }));
+  return lines.filter((line) => !/^\s*(#|"?sep=.?"?\s*$|[\s,;|"]*$)/i.test(line.text));
+}
+
+const separatorOf = ({ text }: Line): string => SEPARATORS.find((each) => text.trim().includes(each)) ?? ';';
+
+function cellsOf(line: Line, separator: string, name: string): string[] {
+  if (separator === ' ') return line.text.trim().split(/\s+/);
+  if (!line.text.includes('"')) return line.text.split(separator).map((cell) => cell.trim());
+  try {
+    return parse(line.text, { delimiter: separator, relax_quotes: true, trim: separator !== '\t' })[0].map((cell) =>
+      cell.trim(),
+    );
+  } catch {
+    throw new InputError(`${name}, line ${line.number}`, 'a quotation mark is not closed');
+  }
+}
+
+/** Reads the numbers of one file, which may use a decimal point or a decimal comma, but not both. */
+function numberReader(): (cell: string, key: string) => number {
+  let decimalMark: string | undefined;
+  return (cell, key) => {
+    const spelled = cell.replaceAll('−', '-');
+    if (!/^[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?$/i.test(spelled)) {
+      throw new InputError(key, `${JSON.stringify(cell.slice(0, 40))} is not a number`);
+    }
+    const mark = /[.,]/.exec(spelled)?.[0];
+    if (mark && mark !== (decimalMark ??= mark)) {
+      throw new InputError(
+        key,
+        `"${cell}" is ambiguous, as the file has both "." and "," in numbers; remove thousands separators`,
+      );
+    }
+    return Number(spelled.replace(',', '.'));
+  };
+}
+
+const columnNamed = (cell: string): string | undefined =>
+  COLUMNS.find((column) => column.toLowerCase() === cell.toLowerCase().replace('polarisation', 'polarization'));
+
+/** A table with a header row. Lines above the header are a title, and an empty cell was not measured. */
+export function parseMeasurementTable(text: string, name: string): MeasuredRow[] {
+  const lines = linesOf(text);
+  const isHeader = (line: Line): boolean => {
+    const cells = line.text
+      .replaceAll('"', '')
+      .split(separatorOf(line))
+      .map((cell) => cell.trim())
+      .filter(Boolean);
+    return cells.filter(columnNamed).length >= cells.length / 2;
+  };
+  const start = lines.slice(0, 100).findIndex(isHeader);
+  if (start < 0) throw new InputError(name, `there is no header row; name the columns from ${COLUMNS.join(', ')}`);
+  const separator = separatorOf(lines[start]);
+  const headerKey = `${name}, line ${lines[start].number}`;
+  const header = cellsOf(lines[start], separator, name).map((cell) => {
+    if (cell && !columnNamed(cell))
+      throw new InputError(headerKey, `unknown column ${JSON.stringify(cell)}; expected ${COLUMNS.join(', ')}`);
+    return columnNamed(cell);
+  });
+  const twice = header.find((column, i) => column && header.indexOf(column) < i);
+  if (twice) throw new InputError(headerKey, `the column ${twice} is there twice`);
+  if (!QUANTITIES.some((quantity) => header.includes(quantity))) {
+    throw new InputError(headerKey, `there is no column of values (${QUANTITIES.join(', ')})`);
+  }
+  if (start === lines.length - 1) throw new InputError(name, 'there are no rows under the header');
+
+  const readNumber = numberReader();
+  return lines.slice(start + 1).map((line) => {
+    const key = `${name}, line ${line.number}`;
+    const cells = cellsOf(line, separator, name);
+    if (cells.length <= header.findLastIndex(Boolean) || cells.some((cell, i) => cell && !header[i])) {
+      throw new InputError(
+        key,
+        `its ${cells.length} cells do not match the header's ${header.filter(Boolean).length} columns`,
+      );
+    }
+    const filled = header.flatMap((column, i) => {
+      if (!column || !cells[i]) return [];
+      return [[column, column === 'polarization' ? cells[i].toLowerCase() : readNumber(cells[i], `${key}, ${column}`)]];
+    });
+    return { ...Object.fromEntries(filled), line: line.number };
+  });
+}
+
+/** Rows of numbers, all of one length. */
+export function parseDensityTable(text: string, name: string): number[][] {
+  const lines = linesOf(text);
+  if (lines.length === 0) throw new InputError(name, 'there are no numbers in it');
+  const separator = separatorOf(lines[0]);
+  const readNumber = numberReader();
+  const rows = lines.map((line) => {
+    const cells = cellsOf(line, separator, name);
+    return cells
+      .slice(0, cells.findLastIndex(Boolean) + 1)
+      .map((cell) => readNumber(cell, `${name}, line ${line.number}`));
+  });
+  const ragged = rows.findIndex((row) => row.length !== rows[0].length);
+  if (ragged >= 0) {
+    throw new InputError(
+      `${name}, line ${lines[ragged].number}`,
+      `has ${rows[ragged].length} values, but the first row has ${rows[0].length}`,
+    );
+  }
+  return rows;
+}
