@@ -75,6 +75,12 @@ function differentiateBatch(
   });
 }
 
+function checkFinite(derivatives: Float64Array, name: string): void {
+  if (!derivatives.every(Number.isFinite)) {
+    throw new ComputationError(`the derivative by ${name} is not finite; check the expressions that use it`);
+  }
+}
+
 /** The whole Jacobian of an observation by a few parameters, in the cheaper direction and within the memory budget. */
 export function pointJacobian(
   problemAt: (parameters: tf.Tensor[]) => Problem,
@@ -91,6 +97,10 @@ export function pointJacobian(
         problem: recorded,
         tangents: parameters.map((_, k) => push(parameters.map((_, j) => (j === k ? exact(1) : undefined)))),
       }),
+    );
+
+    moving.tangents.forEach((direction, k) =>
+      tensorsIn(direction).forEach((each) => checkFinite(valuesOf(each), parameters[k].name)),
     );
 
     const count = countPoints(moving.problem);
@@ -114,11 +124,7 @@ export function pointJacobian(
       done += points.length;
       settings.onFraction?.(done / count);
     }
-    const broken = derivatives.findIndex((each) => !each.every(Number.isFinite));
-    if (broken >= 0)
-      throw new ComputationError(
-        `the derivative by ${parameters[broken].name} is not finite; check the expressions that use it`,
-      );
+    derivatives.forEach((each, k) => checkFinite(each, parameters[k].name));
     return { values, derivatives };
   });
 }

@@ -4,7 +4,7 @@ import { planTanh, type TanhPlan } from '../linalg/functions/tanh.js';
 import { isRecording } from '../linalg/tape.js';
 import { scoped, tensorsIn } from '../linalg/tree.js';
 import { symmetriesOf } from './convolution.js';
-import { layerOperators, productFor, wavevectorsIn, type Operators, type SectorWavevectors } from './operators.js';
+import { layerOperators, productFor, wavevectorsIn, type Operators } from './operators.js';
 import { byDoubling, join, type Scattering } from './scattering.js';
 import { leafSections, type PatternedSection, type Section } from './sections.js';
 import type { Sector } from './sectors.js';

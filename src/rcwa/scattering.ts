@@ -18,7 +18,7 @@ export const symmetric = <Block>(reflection: Block, transmission: Block): Scatte
 });
 
 const TRAPPED =
-  'the structure has a mode that needs no light, such as a grazing order in an entirely uniform space, or a laser at threshold; change the wavelength slightly';
+  'the structure has a mode that needs no light, such as a laser at its threshold; change the wavelength slightly';
 
 /** I − above·below, the round trip between two reflections that face each other, factored. */
 export function roundTrip(above: Matrix, below: Matrix): Factors {

@@ -35,6 +35,10 @@ const GRAZING =
   'an order grazes the superstrate or the substrate (a Rayleigh anomaly), where derivatives by wavelength, angle, ' +
   'period and the index of that medium diverge; move off it slightly';
 
+// A grazing order takes its limit from the evanescent side, by 1e-28 in kz². At exactly 0, a pattern without contrast
+// would let it travel on its own, and the stack would be singular.
+const JUST_EVANESCENT = 1e-14;
+
 export function halfSpace(medium: Complex, k: Wavevectors): HalfSpace {
   return scoped(() => {
     const permittivity = tf.expandDims(medium, 1);
@@ -42,7 +46,16 @@ export function halfSpace(medium: Complex, k: Wavevectors): HalfSpace {
     // The root would turn a rounding error of 1e-16 into a power of 1e-8 in an order that grazes.
     const inPlane = valuesOf(k.squared);
     const noise = valuesOf(squared).map((value, i) => (Math.abs(value) <= 4 * Number.EPSILON * inPlane[i] ? value : 0));
-    const kz = sqrt(tf.sub(squared, exact(noise, squared.shape)), GRAZING);
+    const root = sqrt(tf.sub(squared, exact(noise, squared.shape)), GRAZING);
+    const roots = valuesOf(root);
+    const grazes = (i: number): boolean => i % 2 === 1 && root.shape[1]! > 1 && roots[i] === 0 && roots[i - 1] === 0;
+    const kz = tf.add(
+      root,
+      exact(
+        roots.map((_, i) => (grazes(i) ? JUST_EVANESCENT : 0)),
+        root.shape,
+      ),
+    );
     const index = sqrt(permittivity);
     const intoS = scale(2, reciprocal(shift(kz, 1)));
     return { permittivity, index, kz, intoS, intoP: divide(scale(2, index), tf.add(kz, permittivity)) };
