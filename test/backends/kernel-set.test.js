@@ -1,8 +1,9 @@
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
-import { createWasmKernels } from '#src/backends/wasm/kernels.js';
+import { kernelSet } from '#src/backends/selection.js';
+import 'littrow';
 
-const kernels = createWasmKernels();
+const kernels = kernelSet();
 
 const SIZES = [1, 2, 3, 4, 5, 6, 7, 8, 9, 13, 16, 17, 31, 33, 62, 70];
 const BOTH = [false, true];

@@ -1,0 +1,65 @@
+import { dirname } from 'node:path';
+import { findLibraries } from '#src/backends/blas/discovery.js';
+import { selfTest } from '#src/backends/self-test.js';
+import { createWasmKernels } from '#src/backends/wasm/kernels.js';
+import { currentBackend, useBackend } from 'littrow';
+import { mkdirSync, realpathSync, writeFileSync } from 'node:fs';
+import { test } from 'uvu';
+import * as assert from 'uvu/assert';
+import { littrow, writeFiles } from '../helpers.js';
+
+test('the backend that the environment asks for is the one under test', () => {
+  const asked = process.env.LITTROW_BACKEND;
+  assert.ok((asked && asked !== 'auto' ? [asked] : ['blas', 'wasm']).includes(currentBackend().name));
+  assert.throws(() => useBackend('cuda'), /not one of auto, blas, wasm/);
+});
+
+test('the self-test catches a small error in each routine', () => {
+  const good = createWasmKernels();
+  selfTest(good, 20);
+  for (const routine of ['multiply', 'multiplyReal', 'factor', 'solve', 'eig']) {
+    const spoiled = (...operands) => {
+      const result = good[routine](...operands);
+      operands.at(-1).data[7] += 1e-5;
+      return result;
+    };
+    assert.throws(() => selfTest({ ...good, [routine]: spoiled }, 20), /wrong results/, routine);
+  }
+});
+
+test('libraries are found in a virtual environment, and LITTROW_BLAS replaces the search', () => {
+  const root = realpathSync(dirname(writeFiles({ empty: '' })));
+  const wheels = ['scipy_openblas32/lib/libscipy_openblas.so', 'scipy.libs/libscipy_openblas-1a2b.so'];
+  const paths = [...wheels.map((file) => `${root}/lib/python3.12/site-packages/${file}`), `${root}/lib/libmkl_rt.so.2`];
+  for (const path of paths) {
+    mkdirSync(dirname(path), { recursive: true });
+    writeFileSync(path, '');
+  }
+  const { env } = process;
+  try {
+    process.env = { VIRTUAL_ENV: root };
+    for (const path of paths) assert.ok(findLibraries().includes(path), path);
+    process.env = { VIRTUAL_ENV: root, LITTROW_BLAS: 'mine.so' };
+    assert.equal(findLibraries(), ['mine.so']);
+  } finally {
+    process.env = env;
+  }
+});
+
+test('a broken library is passed over when found, and refused when named', () => {
+  const library = writeFiles({ 'libopenblas.so.0': 'not a library' });
+  const env = { XDG_CACHE_HOME: dirname(library), LITTROW_BACKEND: '', LITTROW_BLAS: '' };
+  const found = JSON.parse(littrow(['doctor', '--json'], { ...env, DYLD_LIBRARY_PATH: dirname(library) }).stdout);
+  assert.ok(found.trials.find(({ path }) => path === realpathSync(library)).failure);
+  assert.is(found.backend.name, found.trials[0].path === 'wasm' ? 'wasm' : 'blas');
+  assert.ok(found.backend.gflops > 0);
+
+  const named = littrow(['solve', 'scenarios/trapezoid/fit.yaml'], { ...env, LITTROW_BLAS: library });
+  assert.is(named.status, 2);
+  assert.match(named.stderr, /LITTROW_BLAS: no BLAS library can be used/);
+  const doctor = littrow(['doctor'], { ...env, LITTROW_BLAS: library });
+  assert.is(doctor.status, 1);
+  assert.match(doctor.stdout, /pip install --upgrade scipy-openblas32/);
+});
+
+test.run();

@@ -1,0 +1,58 @@
+// Every example in the README, the docs and scenarios/ runs.
+import { spawnSync } from 'node:child_process';
+import { cpSync, readdirSync, readFileSync } from 'node:fs';
+import { dirname } from 'node:path';
+import { loadScenario, simulate } from 'littrow';
+import { test } from 'uvu';
+import * as assert from 'uvu/assert';
+import { close, writeFiles } from '../helpers.js';
+
+function node(args, input) {
+  const run = spawnSync(process.execPath, args, { encoding: 'utf8', input });
+  assert.equal([run.status, run.stderr], [0, '']);
+  return run.stdout;
+}
+
+for (const page of ['README.md', ...readdirSync('docs').map((name) => `docs/${name}`)].filter((name) =>
+  name.endsWith('.md'),
+)) {
+  for (const [, language, code] of readFileSync(page, 'utf8').matchAll(/^```(js|yaml)\n(.*?)^```/gms)) {
+    test(`${page}: ${code.split('\n')[0]}`, async () => {
+      if (language === 'yaml') {
+        const path = writeFiles({ 'example.yaml': code });
+        cpSync('scenarios/trapezoid', dirname(path), { recursive: true });
+        return assert.ok((await simulate(await loadScenario(path))).results.length > 0);
+      }
+      // A comment "// → …" states the start of what is printed.
+      const output = node(['--input-type=module'], code);
+      assert.not.match(output, /NaN|undefined|^$/);
+      for (const [, printed] of code.matchAll(/\/\/ → (.*?)…?$/gm))
+        assert.ok(output.includes(printed), `${printed} is not in ${output}`);
+    });
+  }
+}
+
+test('the simulated spectrum is what its script makes', () => {
+  assert.is(
+    node(['--import', 'tsx', 'scenarios/trapezoid/simulate.ts']),
+    readFileSync('scenarios/trapezoid/simulated-spectrum.csv', 'utf8'),
+  );
+});
+
+test('the pillars give the reflectance of an independent eigenmode solver', async () => {
+  const { results } = await simulate(await loadScenario('scenarios/pillars/solve.yaml'));
+  const { checks } = JSON.parse(readFileSync('test/reference/cases/pillar-357.json', 'utf8'));
+  close(
+    results[0].R,
+    checks.find(({ at, order, quantity }) => at.polarization === 'p' && !order && quantity === 'R').value,
+    1e-9,
+  );
+});
+
+test("the paper's retrieval drives the loss below 1e-16", () => {
+  const output = node(['--import', 'tsx', 'scenarios/pillars/retrieval.ts']);
+  assert.ok(Number([...output.matchAll(/loss (\S+)/g)].at(-1)[1]) < 1e-16);
+  close(/y = (.*) nm/.exec(output)[1].split(',').map(Number), [100, 300, 250], 1e-3);
+});
+
+test.run();
