@@ -10,10 +10,19 @@ interface Line {
 /** A blank separates only where nothing else does. */
 const SEPARATORS = ['\t', ';', ',', '|', ' '];
 
+// A row that starts with a spreadsheet's error, such as #DIV/0! or #N/A, is no comment.
+const COMMENT = /^\s*#(?![A-Z/0]+[!?]|N\/A|NV|#+[,;\t])/;
+const EMPTY = /^\s*("?sep=.?"?\s*|[\s,;|"]*)$/i;
+
+const TITLE_LINES = 100;
+const NOTES = /^(note|remark|comment)s?$/i;
+
 function linesOf(text: string): Line[] {
   const lines = text.split('\n').map((line, i) => ({ number: i + 1, text: line }));
-  return lines.filter((line) => !/^\s*(#|"?sep=.?"?\s*$|[\s,;|"]*$)/i.test(line.text));
+  return lines.filter((line) => !EMPTY.test(line.text));
 }
+
+const isComment = ({ text }: Line): boolean => COMMENT.test(text);
 
 const separatorOf = ({ text }: Line): string => SEPARATORS.find((each) => text.trim().includes(each)) ?? ';';
 
@@ -48,21 +57,33 @@ function numberReader(): (cell: string, key: string) => number {
   };
 }
 
-const columnNamed = (cell: string): string | undefined =>
-  COLUMNS.find((column) => column.toLowerCase() === cell.toLowerCase().replace('polarisation', 'polarization'));
+function columnNamed(cell: string): string | undefined {
+  const spelled = cell.toLowerCase().replace('polarisation', 'polarization').replace(' ', '_');
+  return NOTES.test(cell) ? 'notes' : COLUMNS.find((column) => column.toLowerCase() === spelled);
+}
+
+function isHeader(line: Line): boolean {
+  const cells = line.text
+    .replaceAll('"', '')
+    .split(separatorOf(line))
+    .map((cell) => cell.trim())
+    .filter(Boolean);
+  return cells.length > 0 && cells.filter(columnNamed).length >= cells.length / 2;
+}
+
+/** The lines without comments. NumPy writes the header as one, which counts if there is no other header. */
+function withoutComments(all: Line[]): Line[] {
+  const lines = all.filter((line) => !isComment(line));
+  const above = all[all.indexOf(lines[0]) - 1];
+  return above && !lines.slice(0, TITLE_LINES).some(isHeader)
+    ? [{ ...above, text: above.text.replace('#', '') }, ...lines]
+    : lines;
+}
 
 /** A table with a header row. Lines above the header are a title, and an empty cell was not measured. */
 export function parseMeasurementTable(text: string, name: string): MeasuredRow[] {
-  const lines = linesOf(text);
-  const isHeader = (line: Line): boolean => {
-    const cells = line.text
-      .replaceAll('"', '')
-      .split(separatorOf(line))
-      .map((cell) => cell.trim())
-      .filter(Boolean);
-    return cells.filter(columnNamed).length >= cells.length / 2;
-  };
-  const start = lines.slice(0, 100).findIndex(isHeader);
+  const lines = withoutComments(linesOf(text));
+  const start = lines.slice(0, TITLE_LINES).findIndex(isHeader);
   if (start < 0) throw new InputError(name, `there is no header row; name the columns from ${COLUMNS.join(', ')}`);
   const separator = separatorOf(lines[start]);
   const headerKey = `${name}, line ${lines[start].number}`;
@@ -89,7 +110,7 @@ export function parseMeasurementTable(text: string, name: string): MeasuredRow[]
       );
     }
     const filled = header.flatMap((column, i) => {
-      if (!column || !cells[i]) return [];
+      if (!column || column === 'notes' || !cells[i]) return [];
       return [[column, column === 'polarization' ? cells[i].toLowerCase() : readNumber(cells[i], `${key}, ${column}`)]];
     });
     return { ...Object.fromEntries(filled), line: line.number };
@@ -98,7 +119,7 @@ export function parseMeasurementTable(text: string, name: string): MeasuredRow[]
 
 /** Rows of numbers, all of one length. */
 export function parseDensityTable(text: string, name: string): number[][] {
-  const lines = linesOf(text);
+  const lines = linesOf(text).filter((line) => !isComment(line));
   if (lines.length === 0) throw new InputError(name, 'there are no numbers in it');
   const separator = separatorOf(lines[0]);
   const readNumber = numberReader();

@@ -122,6 +122,7 @@ test('tables read the same as spreadsheets and people save them', async () => {
     'wavelength,polarization,R,T\n500.5,s,0.25,\n600,p,,5e-1\n',
     '\ufeffDie 5, second run\r\n\r\nWavelength;Polarisation;r;t;\r\n500,5;S;0,25;;\r\n;;;;\r\n600;P;;0,5;',
     '# a comment\n"wavelength"\t"polarization"\t"R"\t"T"\n"500.5"\t"s"\t0.25\t\n600\tp\t\t.5',
+    '# wavelength,polarization,R,T,Remarks\n500.5,s,0.25,,first\n600,p,,0.5,',
     'sep=,\nwavelength, polarization, R, T\n"500,5", s, "0,25",\n600, p, , "0,5"',
   ];
   for (const table of forms) assert.equal(await rowsOf(table), expected);
@@ -139,6 +140,7 @@ test('a table that is wrong or ambiguous names its line', async () => {
     ['wavelength,R\n', /no rows under the header/],
     ['wavelength,R\n500,0,3', /line 2: its 3 cells do not match/],
     ['wavelength,R\n\n500,n/a', /line 3, R: "n\/a" is not a number/],
+    ['wavelength,R\n#DIV/0!,0.3', /line 2, wavelength: "#DIV\/0!" is not a number/],
     ['wavelength;R\n1.000;0,3', /line 2, R: "0,3" is ambiguous/],
   ];
   for (const [table, pattern] of cases) await refuses(() => rowsOf(table), 'InputError', pattern);
