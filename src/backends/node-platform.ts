@@ -1,9 +1,35 @@
-import { totalmem } from 'node:os';
+import { availableParallelism, totalmem } from 'node:os';
+import { isMainThread } from 'node:worker_threads';
+import { InputError } from '../errors.js';
 import { loadBlas } from './blas/survey.js';
-import { platform } from './selection.js';
+import { platform, type Team } from './selection.js';
+import { ThreadTeam } from './threads/team.js';
 
-/** Lets the backends use what Node offers: native libraries, the environment and the size of the memory. */
+// Batches of small matrices gain nothing from more, and each thread costs memory and time to start.
+const LARGEST_TEAM = 8;
+
+function threadLimit(): number | undefined {
+  const stated = process.env.LITTROW_THREADS;
+  if (stated && !/^[1-9]\d{0,2}$/.test(stated))
+    throw new InputError('LITTROW_THREADS', `must be a whole number from 1, but is "${stated}"`);
+  return stated ? Number(stated) : undefined;
+}
+
+function formTeam(): Team | undefined {
+  // A program that runs Littrow in workers of its own has already shared out the cores.
+  const size = threadLimit() ?? (isMainThread ? Math.min(availableParallelism(), LARGEST_TEAM) : 1);
+  try {
+    return size > 1 ? new ThreadTeam(size) : undefined;
+  } catch {
+    return undefined; // no address space for the shared memory
+  }
+}
+
+/** Lets the backends use what Node offers: native libraries, threads, the environment and the size of the memory. */
 export function installNodePlatform(): void {
+  let formed: { team?: Team } | undefined;
+  platform.team = () => (formed ??= { team: formTeam() }).team;
+  platform.threadLimit = threadLimit;
   platform.loadBlas = loadBlas;
   platform.defaultBackend = () => process.env.LITTROW_BACKEND || 'auto';
   platform.memoryBytes = () => Math.min(totalmem(), process.constrainedMemory?.() || Infinity);

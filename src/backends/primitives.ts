@@ -12,7 +12,7 @@ export interface Primitives {
   ComplexLu: { ifSingular: string };
   /** op(a)⁻¹·b or b·op(a)⁻¹, from `lu`. */
   ComplexLuSolve: { side: Side; adjoint: boolean; shapeB: number[] };
-  /** Eigenvalues [...batch, n, 2] and right eigenvectors of `a`. */
+  /** The right eigenvectors of `a` as columns, with a last row of their eigenvalues: [...batch, n + 1, n, 2]. */
   ComplexEig: Record<string, never>;
   /** The largest row sum of |re| + |im| of each matrix in `x`: an upper bound of its ∞-norm. */
   ComplexNorm: Record<string, never>;

@@ -1,4 +1,5 @@
 import { InputError } from '../errors.js';
+import type { Job } from './double/batch-loops.js';
 import type { KernelSet } from './kernel-set.js';
 import { selfTest } from './self-test.js';
 import { createWasmKernels } from './wasm/kernels.js';
@@ -15,6 +16,22 @@ export interface BackendInfo {
 
 export interface LoadedKernels extends BackendInfo {
   kernels: KernelSet;
+  /** What another thread loads to get the same kernels; absent if they must not be called from two threads. */
+  source?: string;
+  /** For a library with threads of its own: lets it use them, or holds it to one. */
+  threads?: { use(all: boolean): void };
+}
+
+/** Threads that share memory with this one. */
+export interface Team {
+  /** Counting this thread. */
+  size: number;
+  /** An array in the shared memory, if one of that length belongs there. */
+  take(length: number): Float64Array | undefined;
+  /** Returns false if the array is not from `take`. */
+  give(array: Float64Array): boolean;
+  /** Returns false if the job was not done. */
+  run(job: Job, nanoseconds: number, loaded?: LoadedKernels): boolean;
 }
 
 /** What the platform offers. The defaults hold in a browser; the Node entry point replaces them. */
@@ -24,6 +41,8 @@ export const platform = {
     if (required) throw new InputError('backend', '"blas" needs Node; use "wasm"');
     return undefined;
   },
+  team: (): Team | undefined => undefined,
+  threadLimit: (): number | undefined => undefined,
   defaultBackend: (): string => 'auto',
   memoryBytes: (): number => 2 ** 32,
 };
@@ -32,11 +51,11 @@ let requested: Backend | undefined;
 let active: LoadedKernels | undefined;
 let wasm: LoadedKernels | undefined;
 
-export function loadWasm(): LoadedKernels {
+function loadWasm(): LoadedKernels {
   if (!wasm) {
     const kernels = createWasmKernels();
     selfTest(kernels, 12);
-    wasm = { name: 'wasm', description: 'embedded WebAssembly SIMD', kernels };
+    wasm = { name: 'wasm', description: 'embedded WebAssembly SIMD', kernels, source: 'wasm' };
   }
   return wasm;
 }
@@ -49,9 +68,9 @@ function load(backend: string): LoadedKernels {
 }
 
 // Loaded on first use: films need no kernel set.
-const loaded = (): LoadedKernels => (active ??= load(requested ?? platform.defaultBackend()));
+export const loadedKernels = (): LoadedKernels => (active ??= load(requested ?? platform.defaultBackend()));
 
-export const kernelSet = (): KernelSet => loaded().kernels;
+export const kernelSet = (): KernelSet => loadedKernels().kernels;
 
 /** Chooses the kernels for all later work, and throws if they cannot be had. Call it between computations. */
 export function useBackend(backend: Backend): void {
@@ -61,6 +80,6 @@ export function useBackend(backend: Backend): void {
 
 /** The kernels in use. */
 export function currentBackend(): BackendInfo {
-  const { name, description } = loaded();
+  const { name, description } = loadedKernels();
   return { name, description };
 }

@@ -33,12 +33,12 @@ export function defineDerivatives<Name extends keyof Primitives>(
   tangentRules.set(name, tangent);
 }
 
-export function runPrimitive<Name extends keyof Primitives, Result extends tf.Tensor | tf.Tensor[] = tf.Tensor>(
+export function runPrimitive<Name extends keyof Primitives>(
   name: Name,
   inputs: Record<string, tf.Tensor> | tf.Tensor[],
   attributes: Primitives[Name],
-): Result {
-  return tf.engine().runKernel<Result>(name, inputs as tf.NamedTensorMap, attributes as never);
+): tf.Tensor {
+  return tf.engine().runKernel<tf.Tensor>(name, inputs as tf.NamedTensorMap, attributes as never);
 }
 
 /** The cotangent of an operand of `shape` that was broadcast. */

@@ -12,6 +12,10 @@ interface Koffi {
 export interface BlasLibrary {
   description: string;
   kernels: KernelSet;
+  /** The library's thread count and its setter, if it has any. */
+  threads?: { count: number; set(count: number): void };
+  /** Whether several threads may call it at once. */
+  concurrent: boolean;
 }
 
 // Threaded zgetrf overruns koffi's default stack of 2 MiB.
@@ -181,8 +185,24 @@ export function openLibrary(path: string): BlasLibrary {
     const parameters = [...new Array<string>(pointers).fill('void *'), ...new Array<string>(letters).fill('size_t')];
     return library.func(spelling.replace('*', name), 'void', parameters);
   });
-  const configuration = ['openblas_get_config', 'scipy_openblas_get_config', 'scipy_openblas_get_config64_']
-    .filter(has)
-    .map((name) => String(library.func(name, 'const char *', [])()).replace(/ +(NO_|DYNAMIC_|MAX_|USE)\S+/g, ''));
-  return { description: configuration.length ? `${configuration[0].replace(/ +/g, ' ')} (${path})` : path, kernels };
+  const service = (
+    names: string[],
+    result: string,
+    parameters: string[] = [],
+  ): ((...values: unknown[]) => unknown) | undefined => {
+    const name = names.flatMap((each) => [each, `scipy_${each}`, `scipy_${each}64_`, `${each}64_`]).find(has);
+    return name === undefined ? undefined : library.func(name, result, parameters);
+  };
+  const configuration = service(['openblas_get_config'], 'const char *')?.() as string | undefined;
+  const count = service(['openblas_get_num_threads', 'MKL_Get_Max_Threads'], 'int')?.() as number | undefined;
+  const set = service(['openblas_set_num_threads', 'MKL_Set_Num_Threads'], 'void', ['int']);
+  return {
+    description: configuration
+      ? `${configuration.replace(/ +(NO_|DYNAMIC_|MAX_|USE)\S+/g, '').replace(/ +/g, ' ')} (${path})`
+      : path,
+    kernels,
+    threads: count && set ? { count, set } : undefined,
+    // A build of OpenBLAS without threads has no locks either.
+    concurrent: service(['openblas_get_parallel'], 'int')?.() !== 0,
+  };
 }

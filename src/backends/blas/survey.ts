@@ -4,10 +4,10 @@ import { cpus, homedir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { InputError } from '../../errors.js';
-import type { LoadedKernels } from '../selection.js';
+import { platform, type LoadedKernels } from '../selection.js';
 import { selfTest } from '../self-test.js';
 import { findLibraries } from './discovery.js';
-import { openLibrary } from './library.js';
+import { openLibrary, type BlasLibrary } from './library.js';
 
 /** A library's trial: its speed, or why it cannot be used. The path `wasm` stands for the embedded kernels. */
 export interface Trial {
@@ -71,11 +71,28 @@ export function survey({ fresh = false } = {}): Trial[] {
 
 const opened = new Map<string, LoadedKernels>();
 
+function switchable({ count, set }: NonNullable<BlasLibrary['threads']>): LoadedKernels['threads'] {
+  const most = platform.threadLimit() ?? count;
+  let current = most;
+  set(most);
+  const use = (all: boolean): void => {
+    if (current !== (all ? most : 1)) set((current = all ? most : 1));
+  };
+  return most > 1 ? { use } : undefined;
+}
+
 function open(path: string): LoadedKernels {
   let library = opened.get(path);
   if (!library) {
-    library = { name: 'blas', ...openLibrary(path) };
-    selfTest(library.kernels, 24);
+    const { description, kernels, threads, concurrent } = openLibrary(path);
+    selfTest(kernels, 24);
+    library = {
+      name: 'blas',
+      description,
+      kernels,
+      source: concurrent ? path : undefined,
+      threads: threads && switchable(threads),
+    };
     opened.set(path, library);
   }
   return library;

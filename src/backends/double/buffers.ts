@@ -1,3 +1,5 @@
+import { platform } from '../selection.js';
+
 const SLACK_BYTES = 32 * 2 ** 20;
 const IDLE_MILLISECONDS = 5000;
 
@@ -8,25 +10,32 @@ const IDLE_MILLISECONDS = 5000;
 export class BufferPool {
   private readonly free = new Map<number, Float64Array[]>();
   private freeBytes = 0;
+  /** In use outside the threads' shared memory, and the most that has been. */
+  private privateBytes = 0;
   private peakBytes = 0;
   private idleTimer?: ReturnType<typeof setTimeout>;
   liveBytes = 0;
 
   /** An array with arbitrary contents. */
   take(length: number): Float64Array {
+    const shared = platform.team()?.take(length);
     this.liveBytes += 8 * length;
-    this.peakBytes = Math.max(this.peakBytes, this.liveBytes);
+    if (shared) return shared;
+    this.privateBytes += 8 * length;
+    this.peakBytes = Math.max(this.peakBytes, this.privateBytes);
     const reused = this.free.get(length)?.pop();
     if (reused) {
       this.freeBytes -= reused.byteLength;
       return reused;
     }
-    this.trimTo(1.25 * this.peakBytes + SLACK_BYTES - this.liveBytes);
+    this.trimTo(1.25 * this.peakBytes + SLACK_BYTES - this.privateBytes);
     return new Float64Array(length);
   }
 
   give(array: Float64Array): void {
     this.liveBytes -= array.byteLength;
+    if (platform.team()?.give(array)) return;
+    this.privateBytes -= array.byteLength;
     this.freeBytes += array.byteLength;
     const list = this.free.get(array.length);
     if (list) list.push(array);
@@ -45,7 +54,7 @@ export class BufferPool {
   private releaseLater(): void {
     this.idleTimer = setTimeout(() => {
       this.idleTimer = undefined;
-      this.peakBytes = this.liveBytes;
+      this.peakBytes = this.privateBytes;
       this.trimTo(SLACK_BYTES);
     }, IDLE_MILLISECONDS);
     this.idleTimer.unref?.();

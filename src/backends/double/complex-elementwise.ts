@@ -1,6 +1,7 @@
 import type { Primitives } from '../primitives.js';
 import tf from '../tfjs.cjs';
 import type { Kernel, KernelTable } from './backend.js';
+import { overBatch, type Input } from './over-batch.js';
 import { forEachRun, stridesOf } from './strides.js';
 
 function map(apply: (re: number, im: number, out: Float64Array, at: number) => void): Kernel<unknown> {
@@ -33,6 +34,19 @@ const sqrt = map((re, im, out, at) => {
 const multiply: Kernel<Primitives['ComplexMultiply']> = (backend, inputs, { conjugateA }) => {
   const shapes = [inputs.a.shape.slice(0, -1), inputs.b.shape.slice(0, -1)];
   const shape = tf.backend_util.assertAndGetBroadcastShape(shapes[0], shapes[1]);
+  if (shapes.every(({ length }) => length === 3) && shapes[0][1] * shapes[0][2] === 1) {
+    // A number for each matrix, which is the one form that occurs at a large size.
+    const operands: Input[] = [
+      [inputs.a, 3],
+      [inputs.b, 3],
+    ];
+    return overBatch(backend, 'scale', {
+      settings: { conjugate: conjugateA },
+      inputs: operands,
+      memberShape: inputs.b.shape.slice(1),
+      divisible: true,
+    });
+  }
   const strides = [shape, ...shapes].map((each) => stridesOf(each, shape.length).map((stride) => 2 * stride));
   const [a, b] = [backend.values(inputs.a), backend.values(inputs.b)];
   const sign = conjugateA ? -1 : 1;
@@ -47,35 +61,17 @@ const multiply: Kernel<Primitives['ComplexMultiply']> = (backend, inputs, { conj
   );
 };
 
-const take: Kernel<Primitives['ComplexTake']> = (backend, { x }, { indices }) => {
-  const [batch, length] = x.shape;
-  const source = backend.values(x);
-  return backend.create([batch, indices.length, 2], 'float32', (out) => {
-    for (let member = 0, o = 0; member < batch; member++) {
-      for (let k = 0; k < indices.length; k++, o += 2) {
-        const i = 2 * (member * length + indices[k]);
-        out[o] = indices[k] < 0 ? 0 : source[i];
-        out[o + 1] = indices[k] < 0 ? 0 : source[i + 1];
-      }
-    }
+const take: Kernel<Primitives['ComplexTake']> = (backend, { x }, { indices }) =>
+  overBatch(backend, 'take', {
+    settings: {},
+    inputs: [[x, 2]],
+    indices: [indices],
+    memberShape: [indices.length, 2],
+    divisible: true,
   });
-};
 
-const scatter: Kernel<Primitives['ComplexScatter']> = (backend, { x }, { indices, length }) => {
-  const [batch] = x.shape;
-  const source = backend.values(x);
-  return backend.create([batch, length, 2], 'float32', (out) => {
-    out.fill(0);
-    for (let member = 0, i = 0; member < batch; member++) {
-      for (let k = 0; k < indices.length; k++, i += 2) {
-        if (indices[k] < 0) continue;
-        const o = 2 * (member * length + indices[k]);
-        out[o] += source[i];
-        out[o + 1] += source[i + 1];
-      }
-    }
-  });
-};
+const scatter: Kernel<Primitives['ComplexScatter']> = (backend, { x }, { indices, length }) =>
+  overBatch(backend, 'scatter', { settings: {}, inputs: [[x, 2]], indices: [indices], memberShape: [length, 2] });
 
 export const complexElementwiseKernels: KernelTable = {
   ComplexMultiply: multiply,

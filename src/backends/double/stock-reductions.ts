@@ -1,4 +1,4 @@
-import { kernelSet } from '../selection.js';
+import { kernelSet, loadedKernels } from '../selection.js';
 import tf from '../tfjs.cjs';
 import type { Kernel, KernelTable } from './backend.js';
 import { forEachRun, stridesOf } from './strides.js';
@@ -82,6 +82,7 @@ const batchMatMul: Kernel<tf.BatchMatMulAttrs> = (backend, { a, b }, { transpose
   const shape = { rows, inner, columns, adjointA: transposeA, adjointB: transposeB };
   return backend.create([...batch, rows, columns], a.dtype, (out) => {
     if (rows * inner * columns === 0) return void out.fill(0);
+    loadedKernels().threads?.use(true);
     forEachRun(batch, strides, (count, o, _, i, stepA, j, stepB) => {
       for (let k = 0; k < count; k++) {
         kernelSet().multiplyReal(

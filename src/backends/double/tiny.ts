@@ -48,5 +48,8 @@ function solve({ size, count, side, adjoint }: SolveShape, inverse: MatrixView, 
   }
 }
 
+export const isTinyProduct = ({ rows, inner, columns }: ProductShape): boolean => rows * inner * columns <= 32;
+export const isTinySystem = (size: number): boolean => size <= 2;
+
 /** For the 2 × 2 blocks of films, where a call into a library costs more than the arithmetic. */
 export const tinyKernels: Pick<KernelSet, 'multiply' | 'factor' | 'solve'> = { multiply, factor, solve };

@@ -1,4 +1,4 @@
-import type tf from '../../backends/tfjs.cjs';
+import tf from '../../backends/tfjs.cjs';
 import { multiply, type Complex } from '../complex.js';
 import { inverse, matMul, rowsOf } from '../dense.js';
 import { exact, valuesOf } from '../exact.js';
@@ -26,7 +26,9 @@ export function spectralFunctions<Point extends { values: ComplexNumber[] }>(
 ): Complex[] {
   return scoped(() => {
     const size = rowsOf(a);
-    const [eigenvalues, vectors] = unrecorded(() => runPrimitive<'ComplexEig', Complex[]>('ComplexEig', { a }, {}));
+    const [vectors, eigenvalues] = unrecorded(() =>
+      tf.split(runPrimitive('ComplexEig', { a }, {}), [size, 1], a.rank - 3),
+    );
     const inverted = unrecorded(() => inverse(vectors, DEFECTIVE));
     const spectrum = valuesOf(eigenvalues);
     const points = Array.from({ length: spectrum.length / 2 }, (_, k) =>

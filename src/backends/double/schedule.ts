@@ -1,0 +1,44 @@
+import { kernelSet, loadedKernels, platform } from '../selection.js';
+import { batchLoops, type BatchLoop, type Job } from './batch-loops.js';
+
+/** Roughly what one batch member costs. */
+export interface Cost {
+  /** Floating-point operations in the kernel set. */
+  flops?: number;
+  /** Doubles read or written. */
+  doubles: number;
+}
+
+// Handing out a job takes a few microseconds.
+const WORTH_SHARING_NANOSECONDS = 40_000;
+// From a complex product of about 80 × 80, a library's own threads pay.
+const THREADED_BY_LIBRARY_FLOPS = 4e6;
+const LEAST_PART_NANOSECONDS = 100_000;
+
+const nanosecondsOf = ({ flops = 0, doubles }: Cost): number => flops / 30 + doubles / 2;
+
+const isForLibrary = ({ flops = 0 }: Cost): boolean =>
+  flops >= THREADED_BY_LIBRARY_FLOPS && loadedKernels().threads !== undefined;
+
+/** Into how many parts to cut each member, so that a short batch still gives every thread its share. */
+export function partsFor(members: number, cost: Cost): number {
+  const threads = platform.team()?.size ?? 1;
+  if (members >= 2 * threads || members % threads === 0 || isForLibrary(cost)) return 1;
+  return Math.max(1, Math.min(threads, Math.floor(nanosecondsOf(cost) / LEAST_PART_NANOSECONDS)));
+}
+
+/**
+ * Runs a job on the library's threads, on the team's, or on this one; never on two pools at once.
+ * Returns false if a member has no result.
+ */
+export function runJob(job: Job, members: number, cost: Cost): boolean {
+  const loaded = cost.flops ? loadedKernels() : undefined;
+  const forLibrary = isForLibrary(cost);
+  loaded?.threads?.use(forLibrary);
+  const nanoseconds = members * nanosecondsOf(cost);
+  const shareable =
+    job.units > 1 && nanoseconds > WORTH_SHARING_NANOSECONDS && !forLibrary && (!loaded || loaded.source);
+  // A job that fails is done again here, where its error can be thrown.
+  if (shareable && platform.team()?.run(job, nanoseconds, loaded)) return true;
+  return (batchLoops[job.loop] as BatchLoop<unknown>)(job, 0, job.units, kernelSet) !== false;
+}

@@ -1,0 +1,28 @@
+import { workerData } from 'node:worker_threads';
+import { openLibrary } from '../blas/library.js';
+import type { KernelSet } from '../kernel-set.js';
+import { createWasmKernels } from '../wasm/kernels.js';
+import { Board } from './board.js';
+
+export interface WorkerSetup {
+  board: SharedArrayBuffer;
+  memory: SharedArrayBuffer;
+  home: number;
+}
+
+const setup = workerData as WorkerSetup;
+const board = new Board(setup.board);
+const loaded = new Map<string, KernelSet>();
+
+function kernelsFrom(source: string): KernelSet {
+  if (!loaded.has(source)) loaded.set(source, source === 'wasm' ? createWasmKernels() : openLibrary(source).kernels);
+  return loaded.get(source)!;
+}
+
+for (let number = 0; ;) {
+  number = board.nextJob(number);
+  board.work(number, setup.home, () => {
+    const job = board.read(setup.memory);
+    return { job, kernels: () => kernelsFrom(job.source!) };
+  });
+}
