@@ -14,18 +14,36 @@ import type { ScalarFunctions } from '../linalg/functions/spectral.js';
 
 interface Mode {
   z: ComplexNumber;
-  /** √z and exp(−2√z); absent at cut-off. */
+  /** √z and exp(−2√z); absent near cut-off. */
   wave?: { w: ComplexNumber; x: ComplexNumber };
   values: [numerator: ComplexNumber, denominator: ComplexNumber];
 }
 
 const ONE: ComplexNumber = [1, 0];
 
-// At cut-off √z has no derivative. There the common factor exp(−√z) is dropped, which leaves the series of sinh and cosh.
-const CUT_OFF = 1e-8;
+// At cut-off √z has no derivative. Near it the common factor exp(−√z) is dropped, which leaves two power series.
+const NEAR_CUT_OFF = 0.1;
+
+/** 2·Σ zᵏ / (2k + offset)! at `a`, and its divided difference between `a` and `b`, by Horner's rule. */
+function series(
+  offset: number,
+  a: ComplexNumber,
+  b: ComplexNumber,
+): { value: ComplexNumber; difference: ComplexNumber } {
+  let [value, difference]: ComplexNumber[] = [
+    [2, 0],
+    [0, 0],
+  ];
+  for (let k = 8; k > 0; k--) {
+    const ratio = 1 / ((2 * k + offset) * (2 * k + offset - 1));
+    difference = stretch(ratio, plus(value, times(b, difference)));
+    value = plus([2, 0], stretch(ratio, times(a, value)));
+  }
+  return { value, difference };
+}
 
 function at(z: ComplexNumber): Mode {
-  if (modulus(z) < CUT_OFF) return { z, values: [plus([2, 0], stretch(1 / 3, z)), plus([2, 0], z)] };
+  if (modulus(z) < NEAR_CUT_OFF) return { z, values: [series(1, z, z).value, series(0, z, z).value] };
   let w = sqrt(z);
   // Either root is right. Propagating modes must all take the forward one, or rounding would split equal eigenvalues.
   if (w[0] < Math.min(1, 0.4 * w[1])) w = stretch(-1, w);
@@ -35,10 +53,7 @@ function at(z: ComplexNumber): Mode {
 }
 
 function dividedDifferences(a: Mode, b: Mode): ComplexNumber[] {
-  if (!a.wave && !b.wave) {
-    const sum = plus(a.z, b.z);
-    return [plus([1 / 3, 0], stretch(1 / 60, sum)), plus(ONE, stretch(1 / 12, sum))];
-  }
+  if (!a.wave && !b.wave) return [1, 0].map((offset) => series(offset, a.z, b.z).difference);
   if (!a.wave || !b.wave) return a.values.map((value, f) => over(minus(value, b.values[f]), minus(a.z, b.z)));
 
   const [slow, fast] = a.wave.w[0] < b.wave.w[0] ? [a.wave, b.wave] : [b.wave, a.wave];

@@ -8,7 +8,7 @@ const UNARY =
   sigmoid sign sin sinh softplus square step tan tanh softmax onesLike zerosLike`.split(/\s+/);
 const BINARY =
   'add sub mul div atan2 floorDiv maximum minimum mod less lessEqual greater greaterEqual equal notEqual'.split(' ');
-const REDUCTIONS = 'sum mean prod max min argMax argMin cumsum'.split(' ');
+const REDUCTIONS = 'sum mean prod max min argMax argMin cumsum cumprod'.split(' ');
 
 // Each takes a tensor of shape [2, 3, 4].
 const OPERATIONS = {

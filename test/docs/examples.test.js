@@ -8,7 +8,7 @@ import * as assert from 'uvu/assert';
 import { close, writeFiles } from '../helpers.js';
 
 function node(args, input) {
-  const run = spawnSync(process.execPath, args, { encoding: 'utf8', input });
+  const run = spawnSync(process.execPath, args, { encoding: 'utf8', input, env: { ...process.env, FORCE_COLOR: '0' } });
   assert.equal([run.status, run.stderr], [0, '']);
   return run.stdout;
 }

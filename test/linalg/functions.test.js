@@ -87,6 +87,7 @@ test('the spectral method is right, and its derivative exact, at equal, close an
     [-1, -1 + 1e-9, -1 - 1e-12],
     [0, 0, 16],
     [1e-9, 1e-7, -5],
+    [0.099, 0.101, -0.05],
     [2, 2, 2],
   ]) {
     const z = withEigenvalues(eigenvalues);

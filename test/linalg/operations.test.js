@@ -180,6 +180,12 @@ test('a Jacobian has the shape [...value, ...x], and passes through a custom gra
   }
 });
 
+test('a Jacobian through an operation without a gradient is an error, not zero', () => {
+  for (const direction of ['forward', 'reverse']) {
+    assert.throws(() => jacobian((x) => tf.real(tf.complex(x, x)), exact([1]), { direction }), /has no gradient/);
+  }
+});
+
 test('a Jacobian takes the direction with fewer passes', () => {
   const passes = (inputs, outputs) => {
     let count = 0;

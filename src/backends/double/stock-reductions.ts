@@ -59,19 +59,22 @@ function argExtreme(sign: 1 | -1): Kernel<tf.ArgMaxAttrs> {
   };
 }
 
-const cumulativeSum: Kernel<tf.CumsumAttrs> = (backend, { x }, { axis: stated, exclusive, reverse }) => {
-  const [axis] = parseAxisParam(stated, x.shape);
-  const [source, length] = [backend.values(x), x.shape[axis]];
-  return backend.create(x.shape, tf.upcastType(x.dtype, 'int32'), (out) =>
-    forEachLine(x.shape, axis, (start, stride) => {
-      for (let k = 0, total = 0; k < length; k++) {
-        const i = start + (reverse ? length - 1 - k : k) * stride;
-        out[i] = exclusive ? total : total + source[i];
-        total += source[i];
-      }
-    }),
-  );
-};
+function cumulative(initial: number, fold: (total: number, value: number) => number): Kernel<tf.CumsumAttrs> {
+  return (backend, { x }, { axis: stated, exclusive, reverse }) => {
+    const [axis] = parseAxisParam(stated, x.shape);
+    const [source, length] = [backend.values(x), x.shape[axis]];
+    return backend.create(x.shape, tf.upcastType(x.dtype, 'int32'), (out) =>
+      forEachLine(x.shape, axis, (start, stride) => {
+        for (let k = 0, total = initial; k < length; k++) {
+          const i = start + (reverse ? length - 1 - k : k) * stride;
+          const before = total;
+          total = fold(total, source[i]);
+          out[i] = exclusive ? before : total;
+        }
+      }),
+    );
+  };
+}
 
 const batchMatMul: Kernel<tf.BatchMatMulAttrs> = (backend, { a, b }, { transposeA, transposeB }) => {
   const [rows, inner] = transposeA ? a.shape.slice(-2).reverse() : a.shape.slice(-2);
@@ -120,7 +123,8 @@ export const reductionKernels: KernelTable = {
   Min: reduction(Infinity, Math.min),
   ArgMax: argExtreme(1),
   ArgMin: argExtreme(-1),
-  Cumsum: cumulativeSum,
+  Cumsum: cumulative(0, (total, value) => total + value),
+  Cumprod: cumulative(1, (total, value) => total * value),
   Softmax: softmax,
   BatchMatMul: batchMatMul,
   _FusedMatMul: fusedMatMul,
