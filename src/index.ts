@@ -10,7 +10,7 @@ export type { Layer, PixelLayer, RepeatedLayers, ShapeLayer, Structure } from '.
 export { exact } from './linalg/exact.js';
 export type { Scalar } from './linalg/input.js';
 export { jacobian, type JacobianOptions } from './linalg/jacobian.js';
-export type { Material } from './materials/material.js';
+export type { Material, OpticalConstants } from './materials/material.js';
 export type { Order } from './rcwa/harmonics.js';
 export type { Axis, Light, Polarization } from './rcwa/light.js';
 export type { Listeners, Progress, Shortcut, SolverOptions } from './rcwa/settings.js';

@@ -1,5 +1,6 @@
 import tf from '../backends/tfjs.cjs';
-import { broadcast, complex, exp, multiply, subtract, type Complex } from '../linalg/complex.js';
+import { InputError } from '../errors.js';
+import { broadcast, complex, exp, multiply, squaredModulus, subtract, type Complex } from '../linalg/complex.js';
 import { matMul } from '../linalg/dense.js';
 import { exact, scaled, valuesOf } from '../linalg/exact.js';
 import { scoped } from '../linalg/tree.js';
@@ -166,9 +167,10 @@ function pixelTransform(count: number, highest: number): Complex {
 export function pixelGrid(density: tf.Tensor, [atZero, atOne]: Complex[], highest: number[]): Grid {
   return scoped(() => {
     const perPixel = (permittivity: Complex): Complex => tf.reshape(permittivity, [-1, 1, 1, 2]);
-    return {
-      permittivity: tf.add(perPixel(atZero), multiply(complex(density), perPixel(subtract(atOne, atZero)))),
-      transforms: [0, 1].map((axis) => pixelTransform(density.shape[axis + 1], highest[axis])),
-    };
+    const permittivity = tf.add(perPixel(atZero), multiply(complex(density), perPixel(subtract(atOne, atZero))));
+    if (valuesOf(squaredModulus(permittivity)).includes(0)) {
+      throw new InputError('density', 'a pixel has a permittivity of exactly zero; give the metal some loss');
+    }
+    return { permittivity, transforms: [0, 1].map((axis) => pixelTransform(density.shape[axis + 1], highest[axis])) };
   });
 }

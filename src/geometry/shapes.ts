@@ -40,7 +40,7 @@ function atFace<Size>(size: Sloped<Size>, key: string, face: 'bottom' | 'top'): 
 
 /** `axes` is the number of directions in which the lattice repeats. */
 export function readBox(shape: Shape, key: string, axes: number, numbers: NumberReader): Box {
-  checkKeys(shape, key, ['line', 'rectangle', 'center', 'material']);
+  checkKeys(shape, key, ['line', 'rectangle', 'center', 'material'], ['circle', 'ellipse', 'polygon', 'angle']);
   const { line, rectangle, center } = shape as Partial<Line & Pick<Rectangle, 'rectangle'>>;
   if ((line === undefined) === (rectangle === undefined)) throw new InputError(key, 'give either line or rectangle');
   if (rectangle !== undefined && axes < 2) throw new InputError(`${key}.rectangle`, 'needs a lattice [px, py]');

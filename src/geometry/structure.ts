@@ -70,7 +70,7 @@ export const MAX_SLICES = 10_000;
 const MAX_NESTING = 16;
 
 // Filters and optimisers overshoot by rounding, and finite differences by their step.
-const DENSITY: Range = { holds: (value) => value >= -1e-3 && value <= 1 + 1e-3, text: 'between 0 and 1' };
+export const DENSITY: Range = { holds: (value) => value >= -1e-3 && value <= 1 + 1e-3, text: 'between 0 and 1' };
 
 interface Context {
   numbers: NumberReader;
@@ -155,6 +155,8 @@ function readPeriods(lattice: Structure['lattice'], numbers: NumberReader): tf.T
   if (lattice === undefined) return [];
   if (!Array.isArray(lattice)) return [numbers.read(lattice as Scalar, 'lattice', POSITIVE)];
   checkList(lattice, 'lattice', 2);
+  if (lattice.some(Array.isArray))
+    throw new InputError('lattice', 'lattice vectors are not supported by this version; give [px, py]');
   return lattice.map((period, axis) => numbers.read(period, `lattice[${axis}]`, POSITIVE));
 }
 

@@ -31,13 +31,20 @@ export function checkValues(values: Iterable<number>, key: string, range?: Range
   }
 }
 
-/** Checks that `value` is a record with none but the `known` keys. */
-export function checkKeys(value: unknown, key: string, known: readonly string[]): void {
+/** Checks that `value` is a record with none but the `known` keys. `unsupported` ones are no slips of the pen. */
+export function checkKeys(
+  value: unknown,
+  key: string,
+  known: readonly string[],
+  unsupported: readonly string[] = [],
+): void {
   if (typeof value !== 'object' || value === null || Array.isArray(value) || value instanceof tf.Tensor) {
     throw new InputError(key, `expected keys from ${known.join(', ')}, but got ${describe(value)}`);
   }
   const unknown = Object.entries(value).find(([name, part]) => part !== undefined && !known.includes(name));
-  if (unknown) throw new InputError(childKey(key, unknown[0]), `unknown key; expected one of ${known.join(', ')}`);
+  if (!unknown) return;
+  const cause = unsupported.includes(unknown[0]) ? 'not supported by this version' : 'unknown key';
+  throw new InputError(childKey(key, unknown[0]), `${cause}; expected one of ${known.join(', ')}`);
 }
 
 export function checkList(value: unknown, key: string, length?: number): void {
@@ -59,22 +66,29 @@ export function checkChoice(value: unknown, key: string, choices: readonly unkno
 
 /** Checks the numbers of a model and turns them into tensors of shape [1] or [points]. Equal inputs share a tensor. */
 export class NumberReader {
-  private readonly made = new Map<unknown, unknown>();
+  /** With a `wavelength`, which has the light's shape, a number may have a value for each point unless `scalarsOnly`. */
+  constructor(
+    readonly wavelength?: tf.Tensor,
+    private readonly scalarsOnly = false,
+    private readonly made = new Map<unknown, unknown>(),
+  ) {}
 
-  constructor(private readonly lightShape: readonly number[] = []) {}
+  /** A reader for numbers that were computed from the wavelength, and so are in the order of the points. */
+  byWavelength(): NumberReader {
+    return new NumberReader(this.wavelength, false, this.made);
+  }
 
   read(value: Scalar, key: string, range?: Range): tf.Tensor {
     if (typeof value === 'number') {
       checkValues([value], key, range);
       return this.once(value, () => exact([value]));
     }
-    if (
-      !(value instanceof tf.Tensor) ||
-      (value.size !== 1 && !tf.util.arraysEqual(value.shape, [...this.lightShape]))
-    ) {
-      const perPoint =
-        value instanceof tf.Tensor && this.lightShape.length ? ` or the light's shape [${this.lightShape}]` : '';
-      throw new InputError(key, `expected a number${perPoint}, but got ${describe(value)}`);
+    const shape = this.scalarsOnly ? [] : (this.wavelength?.shape ?? []);
+    if (!(value instanceof tf.Tensor) || (value.size !== 1 && !tf.util.arraysEqual(value.shape, shape))) {
+      const isTensor = value instanceof tf.Tensor;
+      const perPoint = isTensor && shape.length ? ` or the light's shape [${shape}]` : '';
+      const hint = isTensor && this.scalarsOnly ? '; in a fit, give dispersion as a function of the wavelength' : '';
+      throw new InputError(key, `expected a number${perPoint}, but got ${describe(value)}${hint}`);
     }
     checkValues(valuesOf(value), key, range);
     return this.once(value, () => tf.reshape(value.dtype === 'float32' ? value : tf.cast(value, 'float32'), [-1]));

@@ -59,7 +59,8 @@ function connecting(
   const varies = new Set(inputs.map(({ id }) => id));
   const reached = tape.filter((node) => {
     if (!Object.values(node.inputs).some((input) => varies.has(input?.id))) return false;
-    for (const output of node.outputs) if (output.dtype === 'float32') varies.add(output.id);
+    for (const output of node.outputs)
+      if (output.dtype === 'float32' || output.dtype === 'complex64') varies.add(output.id);
     return true;
   });
   const needed = new Set(outputs.map(({ id }) => id));

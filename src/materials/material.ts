@@ -5,7 +5,10 @@ import { valuesOf } from '../linalg/exact.js';
 import { checkKeys, checkList, NOT_NEGATIVE, type NumberReader, type Scalar } from '../linalg/input.js';
 
 /** An isotropic medium, by its index n + ik or its permittivity. Loss is k > 0, or Im ε > 0. */
-export type Material = { n: Scalar; k?: Scalar } | { eps: Scalar | readonly [re: Scalar, im: Scalar] };
+export type OpticalConstants = { n: Scalar; k?: Scalar } | { eps: Scalar | readonly [re: Scalar, im: Scalar] };
+
+/** Constants, or a function that computes them entry by entry from a tensor of wavelengths. */
+export type Material = OpticalConstants | ((wavelength: tf.Tensor) => OpticalConstants);
 
 export type Medium = {
   /** [points, 2] */
@@ -15,7 +18,18 @@ export type Medium = {
 };
 
 export function readMaterial(material: Material, key: string, numbers: NumberReader): Medium {
-  checkKeys(material, key, ['n', 'k', 'eps']);
+  if (typeof material === 'function') {
+    return numbers.once(material, () => readConstants(material(numbers.wavelength!), key, numbers.byWavelength()));
+  }
+  return readConstants(material, key, numbers);
+}
+
+export function checkMaterialKeys(material: unknown, key: string): void {
+  checkKeys(material, key, ['n', 'k', 'eps'], ['epsDiagonal', 'cauchy', 'file']);
+}
+
+function readConstants(material: OpticalConstants, key: string, numbers: NumberReader): Medium {
+  checkMaterialKeys(material, key);
   const { n, k, eps } = material as { n?: Scalar; k?: Scalar; eps?: Scalar | Scalar[] };
   const byIndex = n !== undefined;
   if (byIndex === (eps !== undefined) || (!byIndex && k !== undefined)) {

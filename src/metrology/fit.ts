@@ -4,9 +4,8 @@ import { ComputationError, InputError } from '../errors.js';
 import { exact } from '../linalg/exact.js';
 import { checkChoice, checkKeys, checkWhole } from '../linalg/input.js';
 import { scoped } from '../linalg/tree.js';
-import { gainWarnings, readProblem, type Problem } from '../rcwa/problem.js';
+import { readProblem, type Problem } from '../rcwa/problem.js';
 import type { Listeners, Settings } from '../rcwa/settings.js';
-import { hasOnlyFilms } from '../rcwa/solve.js';
 import { chooseTruncation, type Truncation } from '../rcwa/truncation.js';
 import { readMeasurements } from './measurement.js';
 import { collectingWarnings, readModel, type Model, type Variable } from './model.js';
@@ -35,6 +34,8 @@ export interface FitResult<Name extends string = string> extends Circumstances {
   parameters: Record<Name, FittedParameter>;
   /** Of the unweighted residuals. */
   rms: number;
+  /** Absent unless the data have sigmas and outnumber the free parameters. */
+  reducedChiSquared?: number;
   /** The number of measured values. */
   count: number;
   converged: boolean;
@@ -71,13 +72,30 @@ function errorsOf({ residuals, jacobian }: Linear, weighted: boolean): number[] 
   return standardErrors(jacobian, weighted ? 1 : sumOfSquares(residuals) / freedom).sigmas;
 }
 
-function cautions(free: Variable[], x: number[], sigmas: number[]): string[] {
-  return free.flatMap(({ name, min, max }, k) => [
+function nudged({ value, min, max }: Variable): number {
+  const step = 1e-4 * Math.min(Math.abs(value), max - min);
+  return value + step <= max ? value + step : value - step;
+}
+
+/** χ² over the degrees of freedom, if the data have sigmas and there are any. */
+function reducedChiSquaredOf({ residuals, jacobian }: Linear, weighted: boolean): number | undefined {
+  const freedom = residuals.length - jacobian[0].length;
+  return weighted && freedom > 0 ? sumOfSquares(residuals) / freedom : undefined;
+}
+
+// With one degree of freedom, chance exceeds this less than twice in a thousand fits.
+const POOR_FIT = 10;
+
+function cautions(free: Variable[], x: number[], sigmas: number[], count: number, chiSquared = 0): string[] {
+  const poor = `the model misses the data by far more than their sigmas (reduced χ² ${chiSquared.toPrecision(3)}), so the standard errors are too small. Check the model, or start elsewhere.`;
+  const why = count > free.length ? 'the data do not determine' : 'there are too few values to estimate an error for';
+  const byParameter = free.flatMap(({ name, min, max }, k) => [
     ...(x[k] === min || x[k] === max
       ? [`${name} ended on its bound ${x[k]}, where its standard error is only a guide.`]
       : []),
-    ...(sigmas[k] === Infinity ? [`the data do not determine ${name}, so it has no standard error.`] : []),
+    ...(sigmas[k] === Infinity ? [`${why} ${name}.`] : []),
   ]);
+  return chiSquared > POOR_FIT ? [poor, ...byParameter] : byParameter;
 }
 
 /** Fits the parameters that have bounds to the model's measurements, by least squares on exact Jacobians. */
@@ -94,30 +112,29 @@ export async function fit<Name extends string>(model: Model<Name>, options: FitO
 
   const problemAt = (values: tf.Tensor[]): Problem => {
     const { structure, light } = checked.at(free, values);
-    return readProblem(structure, comparison.lightFrom(light));
+    return readProblem(structure, comparison.lightFrom(light), { scalarsOnly: true });
   };
-  const prepare = (x: number[]): { settings: Settings; truncation: Truncation; filmsOnly: boolean } =>
+  const prepare = (x: number[]): { settings: Settings; truncation: Truncation } =>
     scoped(() => {
       const problem = problemAt(x.map((value) => exact(value)));
-      gainWarnings(problem).forEach(listeners.onWarning);
       const { settings, truncation } = chooseTruncation(
         problem,
         { ...model.solver, ...listeners },
         { derivative: true, allPoints: false },
       );
-      return { settings: { ...settings, used: new Set() }, truncation, filmsOnly: hasOnlyFilms(problem) };
+      return { settings: { ...settings, used: new Set() }, truncation };
     });
 
   const sigmas = data.map(({ sigma }) => sigma ?? 1);
   const bounds = {
     lower: free.map(({ min }) => min),
     upper: free.map(({ max }) => max),
-    constraints: passivity(checked, free),
+    constraints: passivity(checked, free, (light) => comparison.lightFrom(light).wavelength),
   };
   let evaluations = 0;
   let best = Infinity;
-  const descend = (start: number[], { settings, filmsOnly }: ReturnType<typeof prepare>): Promise<Minimum & Linear> => {
-    const observation = comparison.observation(settings, filmsOnly);
+  const descend = (start: number[], { settings }: ReturnType<typeof prepare>): Promise<Minimum & Linear> => {
+    const observation = comparison.observation(settings);
     const evaluate = (x: number[]): Linear | undefined => {
       const stage = `step ${++evaluations}${best < Infinity ? `, rms ${best.toPrecision(4)}` : ''}`;
       const onFraction = (fraction: number): void => options.onProgress?.({ stage, fraction });
@@ -142,7 +159,11 @@ export async function fit<Name extends string>(model: Model<Name>, options: FitO
 
   const start = free.map(({ value }) => value);
   let prepared = prepare(start);
-  let minimum = await descend(start, prepared);
+  // Round numbers often put the start on a Rayleigh anomaly, where there is no derivative.
+  let minimum = await descend(start, prepared).catch((error: unknown) => {
+    if (!(error instanceof ComputationError) || best < Infinity) throw error;
+    return descend(free.map(nudged), prepared);
+  });
   let { iterations } = minimum;
   // A truncation that was searched for at the start must also hold for the profile that was found.
   const needed = prepared.truncation.history && prepare(minimum.x);
@@ -154,8 +175,9 @@ export async function fit<Name extends string>(model: Model<Name>, options: FitO
     iterations += minimum.iterations;
   }
 
-  const errors = errorsOf(minimum, data[0].sigma !== undefined);
-  cautions(free, minimum.x, errors).forEach(listeners.onWarning);
+  const weighted = data[0].sigma !== undefined;
+  const [errors, reducedChiSquared] = [errorsOf(minimum, weighted), reducedChiSquaredOf(minimum, weighted)];
+  cautions(free, minimum.x, errors, data.length, reducedChiSquared).forEach(listeners.onWarning);
   const parameters = checked.variables.map((variable): [string, FittedParameter] => {
     const k = free.indexOf(variable);
     return [
@@ -166,6 +188,7 @@ export async function fit<Name extends string>(model: Model<Name>, options: FitO
   return {
     parameters: Object.fromEntries(parameters) as Record<Name, FittedParameter>,
     rms: Math.sqrt(sumOfSquares(minimum.residuals.map((residual, i) => residual * sigmas[i])) / data.length),
+    reducedChiSquared,
     count: data.length,
     converged: minimum.converged,
     reason: minimum.reason,

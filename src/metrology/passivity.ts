@@ -5,43 +5,52 @@ import { exact, valuesOf } from '../linalg/exact.js';
 import { childKey } from '../linalg/input.js';
 import { linearize } from '../linalg/linearize.js';
 import { scoped } from '../linalg/tree.js';
+import { readAxis, type Axis, type Light } from '../rcwa/light.js';
 import type { CheckedModel, Variable } from './model.js';
 
 /** Every k and Im ε in a structure that is a tensor. It is not checked here, since the optimiser may try any value. */
-function lossesIn(part: unknown, key: string): { key: string; loss: tf.Tensor }[] {
+function lossesIn(part: unknown, key: string, wavelength: tf.Tensor): { key: string; loss: tf.Tensor }[] {
+  if (typeof part === 'function') return lossesIn(part(wavelength), key, wavelength);
   if (typeof part !== 'object' || part === null || part instanceof tf.Tensor) return [];
-  if (Array.isArray(part)) return part.flatMap((each, i) => lossesIn(each, `${key}[${i}]`));
+  if (Array.isArray(part)) return part.flatMap((each, i) => lossesIn(each, `${key}[${i}]`, wavelength));
   const { k, eps } = part as { k?: unknown; eps?: unknown };
   const loss = Array.isArray(eps) ? eps[1] : k;
   if (loss instanceof tf.Tensor) return [{ key, loss }];
-  return Object.entries(part).flatMap(([name, each]) => (name === 'values' ? [] : lossesIn(each, childKey(key, name))));
+  return Object.entries(part).flatMap(([name, each]) =>
+    name === 'values' ? [] : lossesIn(each, childKey(key, name), wavelength),
+  );
 }
 
 /** Keeps each k or Im ε that depends on a free parameter from going negative, whatever expression it comes from. */
-export function passivity(model: CheckedModel, free: Variable[]): Domain['constraints'] {
+export function passivity(
+  model: CheckedModel,
+  free: Variable[],
+  wavelengthsOf: (light: Partial<Light>) => Axis,
+): Domain['constraints'] {
   const evaluate = (x: number[]): { key: string; value: number; gradient: number[] }[] =>
     scoped(() => {
       const keys = new Map<tf.Tensor, string>();
       const losses = (inputs: tf.Tensor[]): tf.Tensor[] => {
-        for (const { key, loss } of lossesIn(model.at(free, inputs).structure, ''))
-          if (!keys.has(loss)) keys.set(loss, key);
+        const { structure, light } = model.at(free, inputs);
+        const wavelength = readAxis(wavelengthsOf(light), 'light.wavelength');
+        for (const { key, loss } of lossesIn(structure, '', wavelength)) if (!keys.has(loss)) keys.set(loss, key);
         return [...keys.keys()];
       };
       return linearize(
         losses,
         x.map((value) => exact(value)),
-        ({ outputs, pull }) =>
-          outputs.flatMap((loss, k) => {
-            const gradient = pull(outputs.map((_, j) => (j === k ? tf.onesLike(loss) : undefined)));
-            if (!gradient.some(Boolean)) return [];
-            return [
-              {
-                key: keys.get(loss)!,
-                value: valuesOf(loss)[0],
-                gradient: gradient.map((each) => (each ? valuesOf(each)[0] : 0)),
-              },
-            ];
-          }),
+        ({ outputs, push }) => {
+          const byParameter = x.map((_, k) => push(x.map((_, j) => (j === k ? exact(1) : undefined))));
+          return outputs.flatMap((loss, which) => {
+            const slopes = byParameter.map((changes) => changes[which] && valuesOf(changes[which]));
+            if (!slopes.some(Boolean)) return [];
+            return Array.from(valuesOf(loss), (value, i) => ({
+              key: keys.get(loss)!,
+              value,
+              gradient: slopes.map((each) => each?.[i] ?? 0),
+            }));
+          });
+        },
       );
     });
 

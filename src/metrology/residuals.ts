@@ -21,7 +21,7 @@ import type { Observation, Table } from './point-jacobian.js';
 export interface Comparison {
   /** The points, with what they leave open taken from the model's light. */
   lightFrom(stated: Partial<Light>): Light;
-  observation(settings: Settings, filmsOnly: boolean): Observation;
+  observation(settings: Settings): Observation;
   /** Model minus measurement, unweighted, and the rows of its Jacobian. */
   residuals(table: Table): { residuals: number[]; jacobian: number[][] };
 }
@@ -70,14 +70,14 @@ export function compareWith(data: Datum[], light: Partial<Light>): Comparison {
     return points.firsts.map(({ row }) => row[name] ?? value);
   }
 
-  const observation: Comparison['observation'] = ({ harmonics }, filmsOnly) => ({
+  const observation: Comparison['observation'] = ({ harmonics }) => ({
     count,
     observe(response, batch) {
       let angles: Ellipsometry | undefined;
       const observed = columns.firsts.map((datum) => {
         const { quantity, row, key } = datum;
         if (quantity === 'R' || quantity === 'T') {
-          const order = ofOrder(response[quantity], harmonics, [row.m ?? 0, row.n ?? 0], filmsOnly, key);
+          const order = ofOrder(response[quantity], harmonics, [row.m ?? 0, row.n ?? 0], false, key);
           return entry(order, 1, polarizations.indexOf(polarizationOf(datum)));
         }
         angles ??= ellipsometryOf(entry(response.reflected, 1, harmonics.placeOf(0, 0)), polarizations);

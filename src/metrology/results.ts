@@ -5,7 +5,7 @@ import { valuesOf } from '../linalg/exact.js';
 import { scoped } from '../linalg/tree.js';
 import { ellipsometryOf } from '../rcwa/ellipsometry.js';
 import { POLARIZATIONS, readPolarizations, type Light, type Polarization } from '../rcwa/light.js';
-import { countPoints, gainWarnings, readProblem, type Problem } from '../rcwa/problem.js';
+import { countPoints, readProblem, type Problem } from '../rcwa/problem.js';
 import type { Listeners, Settings, Shortcut } from '../rcwa/settings.js';
 import { solveProblem } from '../rcwa/solve.js';
 import { chooseTruncation, type Truncation } from '../rcwa/truncation.js';
@@ -142,7 +142,6 @@ export async function sensitivity<Name extends string>(
   const { warnings, ...collecting } = collectingWarnings(listeners);
   return scoped(() => {
     const problem = startProblem(checked);
-    gainWarnings(problem).forEach(collecting.onWarning);
     const chosenTruncation = chooseTruncation(
       problem,
       { ...model.solver, ...collecting },

@@ -17,7 +17,8 @@ import {
 export type Polarization = 's' | 'p';
 
 /** One value, or an axis of values: a list, a vector, or an evenly spaced range with both ends. */
-export type Axis = Scalar | readonly Scalar[] | { from: Scalar; to: Scalar; count: number };
+export type Axis =
+  Scalar | readonly Scalar[] | Float64Array | Float32Array | { from: Scalar; to: Scalar; count: number };
 
 /**
  * Results have an axis for each of `wavelength`, `theta`, `phi` and `polarization` that is not a single value, in that
@@ -60,6 +61,8 @@ export function readAxis(axis: Axis, key: string, range?: Range): tf.Tensor {
   let values: tf.Tensor;
   if (axis instanceof tf.Tensor) {
     values = tf.cast(axis, 'float32');
+  } else if (axis instanceof Float64Array || axis instanceof Float32Array) {
+    values = exact(axis);
   } else if (Array.isArray(axis)) {
     const plain = axis.every((value) => typeof value === 'number');
     values = plain ? exact(axis) : tf.concat(axis.map((value, i) => numbers.read(value, `${key}[${i}]`)));

@@ -1,5 +1,4 @@
 import tf from '../backends/tfjs.cjs';
-import { ComputationError } from '../errors.js';
 import {
   complex,
   divide,
@@ -18,6 +17,7 @@ import type { Stack } from './adjoint.js';
 import { batchesOf } from './budget.js';
 import { POLARIZATIONS } from './light.js';
 import { atPoints, countPoints, type Problem } from './problem.js';
+import { checkResponse } from './sanity.js';
 import { joinNeighbouringFilms, sectionsOf, uniform } from './sections.js';
 import type { Settings } from './settings.js';
 import { solveStack } from './stack.js';
@@ -60,9 +60,12 @@ export function stackOf(
   const { harmonics } = settings;
   const entryPermittivity = real(problem.superstrate.permittivity);
   const k = wavevectorsOf(problem.points, tf.sqrt(entryPermittivity), problem.periods, harmonics);
-  const [above, beneath] = [complex(entryPermittivity), problem.substrate.permittivity].map((medium) =>
-    halfSpace(medium, k),
-  );
+  const grazing = (medium: string) => (point: number, place: number) => {
+    const [wavelength, theta] = [problem.points.wavelength, problem.points.theta].map((each) => valuesOf(each)[point]);
+    return `at wavelength ${wavelength} and theta ${theta}, the order (${harmonics.orders[place].join(', ')}) grazes the ${medium}`;
+  };
+  const above = halfSpace(complex(entryPermittivity), k, grazing('superstrate'));
+  const beneath = halfSpace(problem.substrate.permittivity, k, grazing('substrate'));
   const sections = joinNeighbouringFilms([
     uniform(boundary(above, k, 'top')),
     ...sectionsOf(problem, k, settings),
@@ -105,11 +108,9 @@ function respondAtOnce(problem: Problem, settings: Settings): Response {
   const incidentFlux = tf.expandDims(entry(sliceAxis(above.kz, 1, settings.harmonics.placeOf(0, 0), 1), -1, 0), 2);
   const power = (amplitudes: Complex, medium: HalfSpace): tf.Tensor =>
     tf.div(tf.sum(tf.mul(squaredModulus(amplitudes), flux(medium)), OUTGOING), incidentFlux);
-  const [R, T] = [power(reflected, above), power(transmitted, beneath)];
-  if (![R, T].every((each) => valuesOf(each).every(Number.isFinite))) {
-    throw new ComputationError('the result is not finite; check the sizes, the permittivities and the unit');
-  }
-  return { reflected, transmitted, R, T };
+  const response = { reflected, transmitted, R: power(reflected, above), T: power(transmitted, beneath) };
+  checkResponse(problem, response);
+  return response;
 }
 
 /** Solves every point, in batches that fit the memory budget. */

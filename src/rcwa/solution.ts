@@ -87,16 +87,24 @@ export function solutionOf(response: Response, facts: Facts): Solution {
   const byOrder = (tensor: tf.Tensor): tf.Tensor =>
     tf.tidy(() => fold(tf.transpose(tensor, [0, 2, 1]), harmonics.count));
 
+  // In plain JavaScript, reflectance(0, 1) would quietly mean the order (0, 0).
+  const byOneOrder =
+    <Result>(method: (order?: number | Order) => Result) =>
+    (order?: number | Order, ...more: unknown[]): Result => {
+      if (more.length === 1) throw new InputError('order', `write it as one pair: [${order}, ${more[0]}]`);
+      return method(order);
+    };
+
   const solution: Solution = {
     orders: harmonics.orders,
     truncation,
     shortcuts,
-    reflectance: (order) => power(response.R, order),
-    transmittance: (order) => power(response.T, order),
+    reflectance: byOneOrder((order) => power(response.R, order)),
+    transmittance: byOneOrder((order) => power(response.T, order)),
     absorptance: () => tf.tidy(() => tf.sub(exact(1), power(tf.add(response.R, response.T)))),
     efficiencies: () => ({ R: byOrder(response.R), T: byOrder(response.T) }),
-    reflection: (order) => amplitudes(response.reflected, order),
-    transmission: (order) => amplitudes(response.transmitted, order),
+    reflection: byOneOrder((order) => amplitudes(response.reflected, order)),
+    transmission: byOneOrder((order) => amplitudes(response.transmitted, order)),
     psi: () => angle('psi'),
     delta: () => angle('delta'),
     dispose: () => tf.dispose(response),

@@ -2,20 +2,19 @@ import { leavesOf, type Structure } from '../geometry/structure.js';
 import { isRecording, refuseHigherDerivatives } from '../linalg/tape.js';
 import { scoped } from '../linalg/tree.js';
 import type { Light } from './light.js';
-import { gainWarnings, readProblem, type Problem } from './problem.js';
+import { readProblem, type Problem } from './problem.js';
 import { respond, type Response } from './response.js';
-import { checkOptions, warnOnce, type Listeners, type Settings, type SolverOptions } from './settings.js';
+import { checkOptions, type Listeners, type Settings, type SolverOptions } from './settings.js';
 import { solutionOf, type Solution } from './solution.js';
 import { chooseTruncation, type Truncation } from './truncation.js';
 
-export const hasOnlyFilms = ({ strata }: Problem): boolean => leavesOf(strata).every(({ kind }) => kind === 'film');
+const hasOnlyFilms = ({ strata }: Problem): boolean => leavesOf(strata).every(({ kind }) => kind === 'film');
 
 export function solveProblem(
   problem: Problem,
   options: SolverOptions & Listeners,
 ): { response: Response; settings: Settings; truncation: Truncation } {
   const recording = isRecording();
-  for (const warning of gainWarnings(problem)) (options.onWarning ?? warnOnce)(warning);
   const { settings, truncation, response } = chooseTruncation(problem, options, {
     derivative: recording,
     allPoints: recording,

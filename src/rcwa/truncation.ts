@@ -8,6 +8,7 @@ import { checkMemory, fits, type Need } from './budget.js';
 import { circularHarmonics, rectangularHarmonics, type Harmonics } from './harmonics.js';
 import { atPoints, countPoints, type Problem } from './problem.js';
 import { respond, type Response } from './response.js';
+import { gainWarnings, omitsPropagatingOrders } from './sanity.js';
 import { warnOnce, type Listeners, type Settings, type SolverOptions } from './settings.js';
 
 /** The truncation of a solve. The optional fields are there if it was searched for. */
@@ -174,12 +175,22 @@ export function chooseTruncation(problem: Problem, options: SolverOptions & List
     return { ...size, harmonics: harmonics.list(), factorization, used: new Set() };
   };
 
+  gainWarnings(problem).forEach((warning) => onWarning(warning));
   const searches: ReturnType<typeof refine>[] = [];
   const run = (search: Search): Settings => {
     searches.push(unrecorded(() => refine(problem, search, options)));
     return searches.at(-1)!.steps.at(-1)!.settings;
   };
   let settings = settingsFor(given ?? rectangle(ordersAt(0)), options.slices ?? 1, true)!;
+  if (given && omitsPropagatingOrders(problem, settings.harmonics, varying)) {
+    onWarning(
+      'the truncation leaves out orders that propagate in the superstrate; raise solver.orders, or check the unit.',
+    );
+  } else if (!given && settings.harmonics.count > MOST_HARMONICS[axes]) {
+    onWarning(
+      `the period spans so many wavelengths that ${settings.harmonics.count} harmonics are needed to begin with; check the unit.`,
+    );
+  }
   if (sloped && options.slices === undefined) {
     const harmonics = given ?? rectangle(ordersAt(axes === 1 ? 2 : 0));
     settings = run({

@@ -31,31 +31,35 @@ export type HalfSpace = {
   intoP: Complex;
 };
 
-const GRAZING =
-  'an order grazes the superstrate or the substrate (a Rayleigh anomaly), where derivatives by wavelength, angle, ' +
-  'period and the index of that medium diverge; move off it slightly';
+const DIVERGES =
+  " (a Rayleigh anomaly), where derivatives by wavelength, angle, period and that medium's index diverge; move off it slightly";
 
 // A grazing order takes its limit from the evanescent side, by 1e-28 in kz². At exactly 0, a pattern without contrast
 // would let it travel on its own, and the stack would be singular.
 const JUST_EVANESCENT = 1e-14;
 
-export function halfSpace(medium: Complex, k: Wavevectors): HalfSpace {
+/** `grazing` words which order grazes, for the error that its derivative would be. */
+export function halfSpace(
+  medium: Complex,
+  k: Wavevectors,
+  grazing: (point: number, place: number) => string,
+): HalfSpace {
   return scoped(() => {
     const permittivity = tf.expandDims(medium, 1);
     const squared = tf.sub(permittivity, k.squared);
+    const [values, inPlane, count] = [valuesOf(squared), valuesOf(k.squared), squared.shape[1]!];
     // The root would turn a rounding error of 1e-16 into a power of 1e-8 in an order that grazes.
-    const inPlane = valuesOf(k.squared);
-    const noise = valuesOf(squared).map((value, i) => (Math.abs(value) <= 4 * Number.EPSILON * inPlane[i] ? value : 0));
-    const root = sqrt(tf.sub(squared, exact(noise, squared.shape)), GRAZING);
-    const roots = valuesOf(root);
-    const grazes = (i: number): boolean => i % 2 === 1 && root.shape[1]! > 1 && roots[i] === 0 && roots[i - 1] === 0;
-    const kz = tf.add(
-      root,
-      exact(
-        roots.map((_, i) => (grazes(i) ? JUST_EVANESCENT : 0)),
-        root.shape,
-      ),
-    );
+    const noise = new Float64Array(values.length);
+    const offset = new Float64Array(values.length);
+    let message: string | undefined;
+    for (let i = 0; i < values.length; i += 2) {
+      if (Math.abs(values[i]) > 4 * Number.EPSILON * inPlane[i] || values[i + 1] !== 0) continue;
+      [noise[i], offset[i + 1]] = [values[i], count > 1 ? JUST_EVANESCENT : 0];
+      message ??= grazing(Math.floor(i / 2 / count), (i / 2) % count) + DIVERGES;
+    }
+    const kz = message
+      ? tf.add(sqrt(tf.sub(squared, exact(noise, squared.shape)), message), exact(offset, squared.shape))
+      : sqrt(squared);
     const index = sqrt(permittivity);
     const intoS = scale(2, reciprocal(shift(kz, 1)));
     return { permittivity, index, kz, intoS, intoP: divide(scale(2, index), tf.add(kz, permittivity)) };

@@ -73,6 +73,7 @@ function withError({ value, sigma, free }: FittedParameter): string[] {
 export function fitText(result: FitResult): string {
   const rows = Object.entries(result.parameters).map(([name, parameter]) => [name, ...withError(parameter)]);
   const outcome = `${result.converged ? 'Converged' : 'Not converged'} after ${result.iterations} steps: ${result.reason}.`;
-  const quality = `rms ${short(result.rms, 4)} over ${result.count} values.`;
+  const chiSquared = result.reducedChiSquared === undefined ? '' : `, reduced χ² ${short(result.reducedChiSquared, 3)}`;
+  const quality = `rms ${short(result.rms, 4)} over ${result.count} values${chiSquared}.`;
   return `${table(['parameter', 'value', 'standard error'], rows, [0, 2])}\n\n${quality} ${outcome}\n${circumstances(result)}`;
 }

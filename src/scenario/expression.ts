@@ -85,7 +85,7 @@ export function parseExpression(text: string, key: string, known: readonly strin
         const [count, operation] =
           name === BRACKETS ? [1, (x: tf.Tensor) => x] : (FUNCTIONS.get(name) ?? fail(NOT_ARITHMETIC));
         if (core.arguments.length !== count)
-          fail(name === BRACKETS ? NOT_ARITHMETIC : `${name} takes ${count} in its brackets`);
+          fail(name === BRACKETS ? NOT_ARITHMETIC : `${name} takes ${count === 1 ? 'one value' : 'two values'}`);
         return apply(operation, core.arguments);
       }
       default:

@@ -5,7 +5,7 @@ import type { Structure } from '../geometry/structure.js';
 import { exact } from '../linalg/exact.js';
 import { checkChoice, checkKeys, checkList, checkValues, describe, NumberReader } from '../linalg/input.js';
 import { scoped } from '../linalg/tree.js';
-import { readMaterial, type Material } from '../materials/material.js';
+import { checkMaterialKeys, readMaterial, type Material } from '../materials/material.js';
 import type { Measurement } from '../metrology/measurement.js';
 import { readParameters, type Model } from '../metrology/model.js';
 import { RANGES, type Light } from '../rcwa/light.js';
@@ -53,7 +53,7 @@ function defineMaterials(materials: unknown, context: Context): void {
     throw new InputError('materials', `expected names with materials, but got ${describe(materials)}`);
   for (const [name, material] of Object.entries(materials)) {
     const key = `materials.${name}`;
-    checkKeys(material, key, ['n', 'k', 'eps']);
+    checkMaterialKeys(material, key);
     const template = templateOf(material, key, context);
     // Checked now, so that a message names the material, and not a layer that uses it.
     scoped(() => {

@@ -1,5 +1,7 @@
 import { parse } from 'csv-parse/sync';
 import { InputError } from '../errors.js';
+import { DENSITY } from '../geometry/structure.js';
+import { checkValues } from '../linalg/input.js';
 import { COLUMNS, QUANTITIES, type MeasuredRow } from '../metrology/measurement.js';
 
 interface Line {
@@ -125,9 +127,10 @@ export function parseDensityTable(text: string, name: string): number[][] {
   const readNumber = numberReader();
   const rows = lines.map((line) => {
     const cells = cellsOf(line, separator, name);
-    return cells
-      .slice(0, cells.findLastIndex(Boolean) + 1)
-      .map((cell) => readNumber(cell, `${name}, line ${line.number}`));
+    const key = `${name}, line ${line.number}`;
+    const row = cells.slice(0, cells.findLastIndex(Boolean) + 1).map((cell) => readNumber(cell, key));
+    checkValues(row, key, DENSITY);
+    return row;
   });
   const ragged = rows.findIndex((row) => row.length !== rows[0].length);
   if (ragged >= 0) {

@@ -57,7 +57,10 @@ test('a computation that fails exits with 1', () => {
   const anomaly = `${GLASS.replace('wavelength: 500', 'wavelength: 750')}lattice: 500\nsolver: { orders: 2 }\nlayers: [{ thickness: 99, material: air, shapes: [{ line: 99, material: { n: 2 } }] }]`;
   const run = onScenario('sensitivity', anomaly);
   assert.is(run.status, 1);
-  assert.match(run.stderr, /^littrow: .*Rayleigh anomaly[^\n]*\n$/);
+  assert.match(
+    run.stderr,
+    /^littrow: .*wavelength 750 .*order \(-1, 0\) grazes the substrate .*Rayleigh anomaly[^\n]*\n$/,
+  );
   const cut = littrow(['fit', FIT, '--max-iterations', '1', '--json']);
   assert.equal([cut.status, JSON.parse(cut.stdout).converged], [1, false]);
 });

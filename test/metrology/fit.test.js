@@ -154,6 +154,53 @@ test('a grating is fitted with a searched truncation, from noisy orders', async 
   }
 });
 
+test('dispersion follows the wavelength of each row, and its loss stays positive at all of them', async () => {
+  const cauchy = (b, k) => (wavelength) => ({
+    n: tf.add(1.5, tf.div(b, tf.square(wavelength))),
+    k: tf.sub(k, tf.div(wavelength, 2 ** 16)),
+  });
+  const rows = (
+    await simulated(coated({ thickness: 100, material: cauchy(2e4, 2 ** -7) }), spectrum, ['psi', 'delta'])
+  ).reverse();
+  const parameters = { b: { value: 1e4, min: 0, max: 5e4 }, k: { value: 0.02, min: 0, max: 1 } };
+  const result = await fit({
+    parameters,
+    structure: ({ b, k }) => coated({ thickness: 100, material: cauchy(b, k) }),
+    measurements: [{ rows }],
+  });
+  close(result.parameters.k.value, 800 / 2 ** 16, 1e-9);
+  close(result.parameters.b.value, 2e4, 500);
+
+  const listed = ({ b }) => coated({ thickness: 100, material: { n: tf.add(tf.ones([15]), b) } });
+  await refuses(
+    () => fit({ parameters, structure: listed, measurements: [{ rows }] }),
+    'InputError',
+    /as a function of the wavelength/,
+  );
+});
+
+test('a fit that misses its sigmas says so', async () => {
+  const rows = oxideRows.map((row) => ({ ...row, sigma_psi: 0.01, sigma_delta: 0.05 }));
+  const result = await fit({
+    ...oxide,
+    parameters: { d: { value: 450, min: 400, max: 500 }, n: 1.46 },
+    measurements: [{ rows }],
+  });
+  assert.ok(result.reducedChiSquared > 1e3);
+  assert.match(result.warnings[0], /misses the data by far more than their sigmas/);
+});
+
+test('a fit steps off a Rayleigh anomaly at its start', async () => {
+  const [light, solver] = [{ wavelength: [0.7, 0.8, 0.9], polarization: 'p' }, { orders: 4 }];
+  const rows = await simulated(grating({ period: 0.81, width: 0.4 }), light, ['psi', 'delta'], solver);
+  const model = {
+    parameters: { period: { value: 0.8, min: 0.7, max: 0.9 } },
+    structure: (p) => grating({ ...p, width: 0.4 }),
+    solver,
+  };
+  close(values(await fit({ ...model, measurements: [{ rows }] })), 0.81, 1e-9);
+});
+
 test('bad fits name the cause', async () => {
   const withRows = (rows, rest) => ({ ...oxide, measurements: [{ rows }], ...rest });
   const cases = [

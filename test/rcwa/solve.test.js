@@ -50,6 +50,18 @@ test('bad input names its key and the cause', async () => {
     [grating({ thickness: exact([1, 2]) }), light, {}, /thickness: expected a number, but got a tensor of shape \[2\]/],
     [grating({ thickness: '1' }), light, {}, /thickness: expected a number, but got "1"/],
     [grating({ width: { bottom: 0.2, top: -0.1 } }), light, {}, /shapes\[0\].line.top: must be zero or more/],
+    [
+      grating({
+        lattice: [
+          [1, 0],
+          [0, 1],
+        ],
+      }),
+      light,
+      {},
+      /^lattice: lattice vectors are not supported/,
+    ],
+    [grating({ material: { cauchy: [1] } }), light, {}, /cauchy: not supported by this version/],
     [grating({ period: 0 }), light, {}, /^lattice: must be positive/],
     [grating({ lattice: undefined }), light, {}, /shapes: needs a lattice/],
     [grating({ material: { eps: 0 } }), light, {}, /material: the permittivity must not be zero/],
@@ -80,6 +92,7 @@ test('bad input names its key and the cause', async () => {
     'InputError',
     /\(3, 0\) is beyond the truncation/,
   );
+  await refuses(() => solve(grating(), light, { orders: 2 }).reflectance(0, 1), 'InputError', /one pair: \[0, 1\]/);
 });
 
 test('a result that overflows is an error, not a NaN', async () => {
@@ -93,6 +106,29 @@ test('a result that overflows is an error, not a NaN', async () => {
     'ComputationError',
     /not finite/,
   );
+});
+
+test('a singular convolution matrix is an error, not a result that breaks the energy balance', async () => {
+  const structure = grating({ period: 300, thickness: 100, material: { eps: -1 }, substrate: glass });
+  for (const method of ['auto', 'eig']) {
+    const run = () => solve(structure, { wavelength: 633, theta: 60, polarization: 'p' }, { orders: 3, method });
+    await refuses(run, 'ComputationError', /singular/);
+  }
+});
+
+test('a truncation that leaves out propagating orders draws a warning', () => {
+  const warningsAt = (theta) => {
+    const warnings = [];
+    solve(
+      grating({ period: 2.5 }),
+      { wavelength: 1, theta },
+      { orders: 2, onWarning: (message) => warnings.push(message) },
+    );
+    return warnings.join();
+  };
+  // The order −3 propagates once sin θ exceeds 0.2.
+  assert.is(warningsAt(11), '');
+  assert.match(warningsAt(12), /leaves out orders that propagate/);
 });
 
 test('a solution is freed by dispose, and survives tf.tidy', () => {
