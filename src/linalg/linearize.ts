@@ -131,7 +131,15 @@ function pull(
     const keys = Object.keys(node.inputs).filter((key) => varies.has(node.inputs[key]?.id));
     const results = tf.tidy(() => {
       const byInput = gradientOf(node, cotangents);
-      return keys.map((key) => tf.reshape(byInput[key](), node.inputs[key].shape));
+      return keys.map((key) => {
+        const gradient = byInput[key]();
+        tf.util.assertShapesMatch(
+          gradient.shape,
+          node.inputs[key].shape,
+          `The gradient of ${node.kernelName} is faulty:`,
+        );
+        return tf.reshape(gradient, gradient.shape);
+      });
     });
     keys.forEach((key, i) => flow.accumulate(node.inputs[key].id, results[i]));
     tf.dispose(results);

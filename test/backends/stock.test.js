@@ -72,7 +72,7 @@ test('double kernels agree with the stock CPU backend', async () => {
 test('stock operations have double-precision derivatives in both directions', () => {
   const smooth =
     `abs acos asin atan cos exp log1p sigmoid softplus square tanh softmax add sub mul div atan2 maximumOfOneShape
-    squaredDifference sum mean prod max cumsum positive pow transpose slice concat stack split tile reverse pad gather
+    squaredDifference sum mean prod max cumsumBack positive pow transpose slice concat stack split tile reverse pad gather
     where matMul matMulTransposed`.split(/\s+/);
   const point = tf.mul(randomTensor([2, 3, 4], 2), 0.75);
   for (const what of smooth)

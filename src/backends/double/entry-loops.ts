@@ -60,6 +60,33 @@ function setScaled(
 // Few enough entries that the output stays in the first-level cache while every term is added to it.
 const COMBINE_BLOCK = 1024;
 
+/** y = keep·y + a·A + b·B, with real weights. Two terms in one pass halve the loads and stores of y. */
+function addTwo(
+  y: Float64Array,
+  o: number,
+  count: number,
+  keep: boolean,
+  A: Float64Array,
+  i: number,
+  a: number,
+  B: Float64Array,
+  j: number,
+  b: number,
+): void {
+  const end = o + count;
+  if (keep) {
+    for (; o < end; o += 2, i += 2, j += 2) {
+      y[o] += a * A[i] + b * B[j];
+      y[o + 1] += a * A[i + 1] + b * B[j + 1];
+    }
+  } else {
+    for (; o < end; o += 2, i += 2, j += 2) {
+      y[o] = a * A[i] + b * B[j];
+      y[o + 1] = a * A[i + 1] + b * B[j + 1];
+    }
+  }
+}
+
 /** Parts are runs of entries. `size` is that of the identity, or 0. */
 const combine: BatchLoop<{ weights: readonly ComplexNumber[]; identity: ComplexNumber; size: number }> = (
   { settings: { weights, identity, size, parts }, operands: [out, ...terms] },
@@ -72,7 +99,23 @@ const combine: BatchLoop<{ weights: readonly ComplexNumber[]; identity: ComplexN
       const count = Math.min(2 * COMBINE_BLOCK, 2 * end - start);
       for (let t = 0; t < terms.length; t++) {
         const { data, stride } = terms[t];
-        if (t === 0) setScaled(out.data, o + start, data, k * stride + start, count, weights[t][0], weights[t][1]);
+        if (t + 1 < terms.length && weights[t][1] === 0 && weights[t + 1][1] === 0) {
+          const next = terms[t + 1];
+          addTwo(
+            out.data,
+            o + start,
+            count,
+            t > 0,
+            data,
+            k * stride + start,
+            weights[t][0],
+            next.data,
+            k * next.stride + start,
+            weights[t + 1][0],
+          );
+          t++;
+        } else if (t === 0)
+          setScaled(out.data, o + start, data, k * stride + start, count, weights[t][0], weights[t][1]);
         else addScaled(out.data, o + start, data, k * stride + start, count, weights[t][0], weights[t][1]);
       }
     }
