@@ -19,7 +19,7 @@ function formTeam(): Team | undefined {
   // A program that runs Littrow in workers of its own has already shared out the cores.
   const size = threadLimit() ?? (isMainThread ? Math.min(availableParallelism(), LARGEST_TEAM) : 1);
   try {
-    return size > 1 ? new ThreadTeam(size) : undefined;
+    return new ThreadTeam(size);
   } catch {
     return undefined; // no address space for the shared memory
   }

@@ -1,5 +1,6 @@
 import { InputError } from '../errors.js';
 import type { Job } from './double/batch-loops.js';
+import type { Runs } from './double/runs.js';
 import type { KernelSet } from './kernel-set.js';
 import { selfTest } from './self-test.js';
 import { createWasmKernels } from './wasm/kernels.js';
@@ -22,16 +23,17 @@ export interface LoadedKernels extends BackendInfo {
   threads?: { use(all: boolean): void };
 }
 
-/** Threads that share memory with this one. */
+/** Threads, and the memory that they share. */
 export interface Team {
   /** Counting this thread. */
   size: number;
-  /** An array in the shared memory, if one of that length belongs there. */
+  runs: Runs;
+  /** An array in the shared memory, if there is room. */
   take(length: number): Float64Array | undefined;
-  /** Returns false if the array is not from `take`. */
-  give(array: Float64Array): boolean;
-  /** Returns false if the job was not done. */
-  run(job: Job, nanoseconds: number, loaded?: LoadedKernels): boolean;
+  give(array: Float64Array): void;
+  holds(array: Float64Array): boolean;
+  /** Runs a job whose operands it holds; on this thread alone if `sharedNanoseconds` is 0. False if it was not done. */
+  run(job: Job, sharedNanoseconds: number, loaded?: LoadedKernels): boolean;
 }
 
 /** What the platform offers. The defaults hold in a browser; the Node entry point replaces them. */

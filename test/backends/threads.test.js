@@ -8,7 +8,7 @@ import { close, littrow } from '../helpers.js';
 test('the arena never hands out a byte twice, and is whole again when everything is back', () => {
   const steps = fc.array(fc.tuple(fc.integer({ min: 1, max: 300 }), fc.nat(), fc.boolean()), { maxLength: 80 });
   const property = fc.property(steps, (list) => {
-    const arena = new Arena(new SharedArrayBuffer(8 * 2048 + 48));
+    const arena = new Arena(new SharedArrayBuffer(8 * 2048));
     const held = [];
     list.forEach(([length, pick, takes], mark) => {
       const array = takes ? arena.take(length) : undefined;

@@ -34,7 +34,8 @@ export class BufferPool {
 
   give(array: Float64Array): void {
     this.liveBytes -= array.byteLength;
-    if (platform.team()?.give(array)) return;
+    const team = platform.team();
+    if (team?.holds(array)) return team.give(array);
     this.privateBytes -= array.byteLength;
     this.freeBytes += array.byteLength;
     const list = this.free.get(array.length);

@@ -21,7 +21,7 @@ function scratch(length: number): Float64Array {
 }
 
 /** Parts are rows of the product. */
-const multiply: BatchLoop<ProductShape> = ({ settings, operands: [c, a, b] }, from, to, kernels) => {
+const multiply: BatchLoop<ProductShape> = ({ settings, operands: [c, a, b] }, from, to, { kernels }) => {
   const { rows, inner, columns, adjointA, adjointB, parts } = settings;
   const set = isTinyProduct(settings) ? tinyKernels : kernels();
   forEachUnit(from, to, parts, rows, (k, first, end) =>
@@ -38,7 +38,7 @@ function copyRealParts({ data, offset }: MatrixView, target: Float64Array, start
   for (let i = 0; i < count; i++) target[start + i] = data[offset + 2 * i];
 }
 
-const multiplyRealParts: BatchLoop<ProductShape> = ({ settings, operands: [c, a, b] }, from, to, kernels) => {
+const multiplyRealParts: BatchLoop<ProductShape> = ({ settings, operands: [c, a, b] }, from, to, { kernels }) => {
   const { rows, inner, columns, parts } = settings;
   forEachUnit(from, to, parts, rows, (k, first, end) => {
     const [sizeA, sizeB] = [(end - first) * inner, inner * columns];
@@ -56,7 +56,7 @@ const multiplyRealParts: BatchLoop<ProductShape> = ({ settings, operands: [c, a,
   });
 };
 
-const factor: BatchLoop<{ size: number }> = ({ settings: { size }, operands: [lu, a] }, from, to, kernels) => {
+const factor: BatchLoop<{ size: number }> = ({ settings: { size }, operands: [lu, a] }, from, to, { kernels }) => {
   const set = isTinySystem(size) ? tinyKernels : kernels();
   for (let k = from; k < to; k++) {
     copy(at(a, k), at(lu, k), 2 * size * size);
@@ -66,7 +66,7 @@ const factor: BatchLoop<{ size: number }> = ({ settings: { size }, operands: [lu
 };
 
 /** Parts are right-hand sides. */
-const solve: BatchLoop<SolveShape> = ({ settings, operands: [x, lu, b] }, from, to, kernels) => {
+const solve: BatchLoop<SolveShape> = ({ settings, operands: [x, lu, b] }, from, to, { kernels }) => {
   const { size, count, side, adjoint, parts } = settings;
   const set = isTinySystem(size) ? tinyKernels : kernels();
   forEachUnit(from, to, parts, count, (k, first, end) => {
@@ -84,7 +84,7 @@ const solve: BatchLoop<SolveShape> = ({ settings, operands: [x, lu, b] }, from, 
 };
 
 /** A member's result is its eigenvectors, and then a row of eigenvalues. */
-const eig: BatchLoop<{ size: number }> = ({ settings: { size }, operands: [out, a] }, from, to, kernels) => {
+const eig: BatchLoop<{ size: number }> = ({ settings: { size }, operands: [out, a] }, from, to, { kernels }) => {
   for (let k = from; k < to; k++) {
     if (!kernels().eig(size, at(a, k), at(out, k, 2 * size * size), at(out, k))) return false;
   }

@@ -1,5 +1,6 @@
 import { kernelSet, loadedKernels, platform } from '../selection.js';
-import { batchLoops, type BatchLoop, type Job } from './batch-loops.js';
+import { runLoop, type Job } from './batch-loops.js';
+import { plainRuns, type Runs } from './runs.js';
 
 /** Roughly what one batch member costs. */
 export interface Cost {
@@ -10,12 +11,12 @@ export interface Cost {
 }
 
 // Handing out a job takes a few microseconds.
-const WORTH_SHARING_NANOSECONDS = 40_000;
+const WORTH_SHARING_NANOSECONDS = 15_000;
 // From a complex product of about 80 × 80, a library's own threads pay.
 const THREADED_BY_LIBRARY_FLOPS = 4e6;
 const LEAST_PART_NANOSECONDS = 100_000;
 
-const nanosecondsOf = ({ flops = 0, doubles }: Cost): number => flops / 30 + doubles / 2;
+const nanosecondsOf = ({ flops = 0, doubles }: Cost): number => flops / 30 + doubles / 4;
 
 const isForLibrary = ({ flops = 0 }: Cost): boolean =>
   flops >= THREADED_BY_LIBRARY_FLOPS && loadedKernels().threads !== undefined;
@@ -38,7 +39,15 @@ export function runJob(job: Job, members: number, cost: Cost): boolean {
   const nanoseconds = members * nanosecondsOf(cost);
   const shareable =
     job.units > 1 && nanoseconds > WORTH_SHARING_NANOSECONDS && !forLibrary && (!loaded || loaded.source);
-  // A job that fails is done again here, where its error can be thrown.
-  if (shareable && platform.team()?.run(job, nanoseconds, loaded)) return true;
-  return (batchLoops[job.loop] as BatchLoop<unknown>)(job, 0, job.units, kernelSet) !== false;
+  const team = platform.team();
+  // A job that the team cannot do, or that fails there, is done again here, where its error can be thrown.
+  if (job.operands.every(({ data }) => team?.holds(data)) && team!.run(job, shareable ? nanoseconds : 0, loaded))
+    return true;
+  return runLoop(job, 0, job.units, { kernels: kernelSet, runs: plainRuns });
+}
+
+/** The fastest loops that can reach these arrays. */
+export function runsFor(...arrays: Float64Array[]): Runs {
+  const team = platform.team();
+  return team && arrays.every((array) => team.holds(array)) ? team.runs : plainRuns;
 }

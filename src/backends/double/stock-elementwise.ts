@@ -1,5 +1,6 @@
 import tf from '../tfjs.cjs';
 import type { Kernel, KernelTable } from './backend.js';
+import { runsFor } from './schedule.js';
 import { forEachRun, stridesOf, type Run } from './strides.js';
 
 function unary<Attributes>(
@@ -35,9 +36,11 @@ function binary(apply: (a: number, b: number) => number, dtype?: tf.DataType): K
   );
 }
 
-// The two operations that run on large tensors have loops of their own, which V8 compiles without a call per entry.
+// The two operations that run on large tensors have loops of their own, without a call for each entry.
 const add: Loop = (out, a, b) => (count, o, _, i, stepA, j, stepB) => {
-  for (const end = o + count; o < end; i += stepA, j += stepB) out[o++] = a[i] + b[j];
+  if (count > 64 && count % 2 === 0 && stepA === 1 && stepB === 1)
+    runsFor(out, a, b).addTwo(out, o, false, a, i, 1, b, j, 1, count / 2);
+  else for (const end = o + count; o < end; i += stepA, j += stepB) out[o++] = a[i] + b[j];
 };
 const multiply: Loop = (out, a, b) => (count, o, _, i, stepA, j, stepB) => {
   for (const end = o + count; o < end; i += stepA, j += stepB) out[o++] = a[i] * b[j];

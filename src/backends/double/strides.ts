@@ -1,3 +1,5 @@
+import { runsFor } from './schedule.js';
+
 /** Row-major strides of `shape`, padded to `rank` axes, with 0 along axes of length 1 so that they broadcast. */
 export function stridesOf(shape: readonly number[], rank = shape.length): number[] {
   const strides = new Array<number>(rank).fill(0);
@@ -46,12 +48,13 @@ export interface Window {
 }
 
 export function copyWindow(shape: readonly number[], from: Window, to: Window): void {
-  const { values: source, offset: sourceOffset = 0 } = from;
-  const { values: target, offset: targetOffset = 0 } = to;
-  forEachRun(shape, [from.strides, to.strides], (count, a, stepA, b, stepB) => {
-    a += sourceOffset;
-    b += targetOffset;
-    if (count > 64 && stepA === 1 && stepB === 1) target.set(source.subarray(a, a + count), b);
-    else for (let i = 0; i < count; i++, a += stepA, b += stepB) target[b] = source[a];
-  });
+  // The last axes, as far as they are without gaps on both sides, are one row.
+  let [rank, width] = [shape.length, 1];
+  while (rank > 0 && (shape[rank - 1] === 1 || (from.strides[rank - 1] === width && to.strides[rank - 1] === width))) {
+    width *= shape[--rank];
+  }
+  const runs = runsFor(from.values, to.values);
+  forEachRun(shape.slice(0, rank), [from.strides, to.strides], (rows, i, stepX, o, stepY) =>
+    runs.copyRows(to.values, (to.offset ?? 0) + o, stepY, from.values, (from.offset ?? 0) + i, stepX, rows, width),
+  );
 }

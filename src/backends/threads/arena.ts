@@ -11,8 +11,7 @@ export class Arena {
   private readonly holes: { start: number; end: number }[];
 
   constructor(readonly buffer: SharedArrayBuffer) {
-    // The allocator puts a buffer 16 bytes past a page, so this start is on a cache line.
-    this.holes = [{ start: ALIGNMENT - 16, end: buffer.byteLength }];
+    this.holes = [{ start: 0, end: buffer.byteLength }];
   }
 
   /** An array with arbitrary contents, or nothing if there is no room. */
@@ -29,8 +28,12 @@ export class Arena {
 
   give(array: Float64Array): void {
     const freed = { start: array.byteOffset, end: array.byteOffset + padded(array.byteLength) };
-    const next = this.holes.findIndex(({ start }) => start >= freed.end);
-    let [first, merged] = [next < 0 ? this.holes.length : next, 0];
+    let [first, merged] = [0, 0];
+    for (let beyond = this.holes.length; first < beyond;) {
+      const middle = (first + beyond) >> 1;
+      if (this.holes[middle].start < freed.end) first = middle + 1;
+      else beyond = middle;
+    }
     if (this.holes[first]?.start === freed.end) [freed.end, merged] = [this.holes[first].end, 1];
     if (this.holes[first - 1]?.end === freed.start) [freed.start, merged] = [this.holes[--first].start, merged + 1];
     this.holes.splice(first, merged, freed);

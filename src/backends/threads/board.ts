@@ -1,10 +1,9 @@
-import { batchLoops, type BatchLoop, type Job } from '../double/batch-loops.js';
-import type { KernelSet } from '../kernel-set.js';
+import { runLoop, type Job, type Tools } from '../double/batch-loops.js';
 
-/** A job whose arrays all lie in the arena, as byte offsets and lengths. `source` names the kernel set, if it needs one. */
-export interface Posted extends Pick<Job, 'loop' | 'settings' | 'units'> {
-  operands: [offset: number, length: number, stride: number][];
-  indices: [offset: number, length: number][];
+/** A job with its arrays as byte offsets and lengths. `source` names the kernel set, if it needs one. */
+interface Posted extends Pick<Job, 'loop' | 'settings' | 'units'> {
+  operands: number[][];
+  indices: number[][];
   source?: string;
 }
 
@@ -25,10 +24,12 @@ export class Board {
     this.text = Buffer.from(buffer, this.control.byteLength);
   }
 
-  /** Returns the job's number, or nothing if it is too long to post. */
-  post(job: Posted, wantedChunks: number): number | undefined {
+  /** The job's arrays must lie in the shared memory. Returns its number, or nothing if it is too long to post. */
+  post(job: Job, source: string | undefined, wantedChunks: number): number | undefined {
     const { control } = this;
-    const text = JSON.stringify(job);
+    const operands = job.operands.map(({ data, stride }) => [data.byteOffset, data.length, stride]);
+    const indices = job.indices.map((array) => [array.byteOffset, array.length]);
+    const text = JSON.stringify({ ...job, operands, indices, source } satisfies Posted);
     if (Buffer.byteLength(text) > MAX_TEXT) return undefined;
     const number = (control[JOB] % 2 ** 30) + 1;
     control[TEXT_LENGTH] = this.text.write(text);
@@ -41,7 +42,7 @@ export class Board {
   }
 
   /** The posted job, on views of `memory`. Valid only while the caller holds a chunk. */
-  read(memory: SharedArrayBuffer): Job & { source?: string } {
+  read(memory: ArrayBufferLike): Job & { source?: string } {
     const posted = JSON.parse(this.text.toString('utf8', 0, this.control[TEXT_LENGTH])) as Posted;
     return {
       ...posted,
@@ -57,7 +58,7 @@ export class Board {
    * Does every chunk of job `number` that is still open. Each thread starts at its own `home` (0 to 1), so that it
    * tends to get the part of the data that is still in its cache.
    */
-  work(number: number, home: number, open: () => { job: Job; kernels: () => KernelSet }): void {
+  work(number: number, home: number, open: () => { job: Job; tools: Tools }): void {
     const { control } = this;
     const chunks = Atomics.load(control, CHUNKS);
     let opened: ReturnType<typeof open> | undefined;
@@ -65,10 +66,9 @@ export class Board {
       const chunk = (Math.floor(home * chunks) + step) % chunks;
       if (Atomics.compareExchange(control, CLAIMS + chunk, number, 0) !== number) continue;
       try {
-        const { job, kernels } = (opened ??= open());
+        const { job, tools } = (opened ??= open());
         const [from, to] = [chunk, chunk + 1].map((edge) => Math.floor((edge * job.units) / chunks));
-        if ((batchLoops[job.loop] as BatchLoop<unknown>)(job, from, to, kernels) === false)
-          Atomics.store(control, FAILED, 1);
+        if (!runLoop(job, from, to, tools)) Atomics.store(control, FAILED, 1);
       } catch {
         Atomics.store(control, FAILED, 1);
       }

@@ -2,16 +2,19 @@ import { workerData } from 'node:worker_threads';
 import { openLibrary } from '../blas/library.js';
 import type { KernelSet } from '../kernel-set.js';
 import { createWasmKernels } from '../wasm/kernels.js';
+import { createSimdRuns } from '../wasm/simd-runs.js';
 import { Board } from './board.js';
 
 export interface WorkerSetup {
   board: SharedArrayBuffer;
-  memory: SharedArrayBuffer;
+  memory: WebAssembly.Memory;
   home: number;
 }
 
 const setup = workerData as WorkerSetup;
 const board = new Board(setup.board);
+const { buffer } = setup.memory;
+const runs = createSimdRuns(setup.memory);
 const loaded = new Map<string, KernelSet>();
 
 function kernelsFrom(source: string): KernelSet {
@@ -22,7 +25,7 @@ function kernelsFrom(source: string): KernelSet {
 for (let number = 0; ;) {
   number = board.nextJob(number);
   board.work(number, setup.home, () => {
-    const job = board.read(setup.memory);
-    return { job, kernels: () => kernelsFrom(job.source!) };
+    const job = board.read(buffer);
+    return { job, tools: { runs, kernels: () => kernelsFrom(job.source!) } };
   });
 }

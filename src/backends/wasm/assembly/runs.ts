@@ -1,0 +1,104 @@
+// The O(n²) loops of `Runs`, as a module of their own that works in place on the memory that holds the tensors.
+// Arguments are byte addresses, and counts of complex entries unless they say otherwise.
+import { im, re, splitIm, splitRe, swapParts, timesSplit } from './complex';
+
+const COMPLEX: usize = 16;
+const INDEX: usize = 4;
+
+export function setScaled(y: usize, x: usize, count: usize, real: f64, imaginary: f64): void {
+  const factorRe = f64x2.splat(real);
+  const factorIm = f64x2(-imaginary, imaginary);
+  for (const end = y + count * COMPLEX; y != end; y += COMPLEX, x += COMPLEX) {
+    v128.store(y, timesSplit(v128.load(x), factorRe, factorIm));
+  }
+}
+
+export function addScaled(y: usize, x: usize, count: usize, real: f64, imaginary: f64): void {
+  const factorRe = f64x2.splat(real);
+  const factorIm = f64x2(-imaginary, imaginary);
+  for (const end = y + count * COMPLEX; y != end; y += COMPLEX, x += COMPLEX) {
+    v128.store(y, f64x2.add(v128.load(y), timesSplit(v128.load(x), factorRe, factorIm)));
+  }
+}
+
+export function addTwo(y: usize, keep: bool, x: usize, a: f64, z: usize, b: f64, count: usize): void {
+  const first = f64x2.splat(a);
+  const second = f64x2.splat(b);
+  for (const end = y + count * COMPLEX; y != end; y += COMPLEX, x += COMPLEX, z += COMPLEX) {
+    const sum = f64x2.add(f64x2.mul(v128.load(x), first), f64x2.mul(v128.load(z), second));
+    v128.store(y, keep ? f64x2.add(v128.load(y), sum) : sum);
+  }
+}
+
+export function sumOfModuli(x: usize, count: usize): f64 {
+  let sums = f64x2.splat(0);
+  for (const end = x + count * COMPLEX; x != end; x += COMPLEX) sums = f64x2.add(sums, f64x2.abs(v128.load(x)));
+  return re(sums) + im(sums);
+}
+
+/** The steps and the width count doubles. */
+export function copyRows(y: usize, stepY: usize, x: usize, stepX: usize, rows: usize, width: usize): void {
+  const pairs = (width >> 1) * COMPLEX;
+  for (; rows > 0; rows--, y += 8 * stepY, x += 8 * stepX) {
+    for (let at: usize = 0; at != pairs; at += COMPLEX) v128.store(y + at, v128.load(x + at));
+    if (width & 1) store<f64>(y + pairs, load<f64>(x + pairs));
+  }
+}
+
+export function gather(y: usize, x: usize, places: usize, count: usize): void {
+  for (const end = y + count * COMPLEX; y != end; y += COMPLEX, places += INDEX) {
+    const place = load<i32>(places);
+    v128.store(y, place < 0 ? f64x2.splat(0) : v128.load(x + <usize>place * COMPLEX));
+  }
+}
+
+export function scatter(y: usize, x: usize, places: usize, count: usize): void {
+  for (const end = x + count * COMPLEX; x != end; x += COMPLEX, places += INDEX) {
+    const place = load<i32>(places);
+    if (place < 0) continue;
+    const target = y + <usize>place * COMPLEX;
+    v128.store(target, f64x2.add(v128.load(target), v128.load(x)));
+  }
+}
+
+export function addSparse(
+  y: usize,
+  x: usize,
+  values: usize,
+  into: usize,
+  from: usize,
+  entries: usize,
+  sign: f64,
+  width: usize,
+  first: usize,
+  end: usize,
+): void {
+  const signs = f64x2.splat(sign);
+  const bytes = width * COMPLEX;
+  for (; entries > 0; entries--, values += COMPLEX, into += INDEX, from += INDEX) {
+    const line = <usize>load<i32>(into);
+    if (line < first || line >= end) continue;
+    const value = v128.load(values);
+    const factorRe = splitRe(value);
+    const factorIm = f64x2.mul(splitIm(value), signs);
+    const target = y + line * bytes;
+    const source = x + <usize>load<i32>(from) * bytes;
+    for (let at: usize = 0; at != bytes; at += COMPLEX) {
+      v128.store(
+        target + at,
+        f64x2.add(v128.load(target + at), timesSplit(v128.load(source + at), factorRe, factorIm)),
+      );
+    }
+  }
+}
+
+/** Σ a·conj(b), stored at `y` with its imaginary part times `sign`. */
+export function dot(y: usize, a: usize, stepA: usize, b: usize, stepB: usize, count: usize, sign: f64): void {
+  let straight = f64x2.splat(0);
+  let crossed = straight;
+  for (; count > 0; count--, a += 8 * stepA, b += 8 * stepB) {
+    straight = f64x2.add(straight, f64x2.mul(v128.load(a), v128.load(b)));
+    crossed = f64x2.add(crossed, f64x2.mul(v128.load(a), swapParts(v128.load(b))));
+  }
+  v128.store(y, f64x2(re(straight) + im(straight), sign * (im(crossed) - re(crossed))));
+}
