@@ -1,3 +1,5 @@
+import type { Runs } from './double/runs.js';
+
 /**
  * A row-major matrix without gaps between rows, starting at `data[offset]`.
  * Complex entries are interleaved (re, im); `offset` counts doubles.
@@ -38,8 +40,8 @@ export interface KernelSet {
    */
   factor(size: number, lu: MatrixView): boolean;
 
-  /** Overwrites `b` with X, from the result of `factor`. */
-  solve(shape: SolveShape, lu: MatrixView, b: MatrixView): void;
+  /** Overwrites `b` with X, from the result of `factor`. It may leave part of the work to `runs`. */
+  solve(shape: SolveShape, lu: MatrixView, b: MatrixView, runs?: Runs): void;
 
   /**
    * Eigenvalues [size] and right eigenvectors of unit length (the columns of `vectors`) of a complex matrix, which is

@@ -34,6 +34,8 @@ export interface Team {
   holds(array: Float64Array): boolean;
   /** Runs a job whose operands it holds; on this thread alone if `sharedNanoseconds` is 0. False if it was not done. */
   run(job: Job, sharedNanoseconds: number, loaded?: LoadedKernels): boolean;
+  /** Gives up the cores until the next shared job. */
+  rest(): void;
 }
 
 /** What the platform offers. The defaults hold in a browser; the Node entry point replaces them. */

@@ -155,7 +155,7 @@ export function linearize<T>(
   use: (at: Linearization) => T,
 ): T {
   return scoped(() => {
-    const { result: outputs, tape } = record(() => f(inputs));
+    const { result: outputs, tape } = record(inputs, () => f(inputs));
     try {
       const { nodes, varies } = connecting(tape, inputs, outputs);
       return unrecorded(() =>

@@ -21,6 +21,19 @@ interface Engine {
 
 const engine = tf.engine() as unknown as Engine;
 
+/** The ids of the tensors that the open tape differentiates by, and of all that were computed from them. */
+let varying = new Set<number>();
+
+function differentiatingBy<T>(inputs: tf.Tensor[], work: () => T): T {
+  const outer = varying;
+  varying = new Set(inputs.map(({ id }) => id));
+  try {
+    return work();
+  } finally {
+    varying = outer;
+  }
+}
+
 export function disposeTape(tape: TapeNode[]): void {
   for (const node of tape) tf.dispose(node.saved);
 }
@@ -29,12 +42,18 @@ function patchEngine(): void {
   const { addTapeNode, gradients } = engine;
   engine.addTapeNode = (...parts) => {
     addTapeNode.apply(engine, parts);
-    engine.state.activeTape!.at(-1)!.attributes = parts[5] as tf.NamedAttrMap;
+    const node = engine.state.activeTape!.at(-1)!;
+    node.attributes = parts[5] as tf.NamedAttrMap;
+    for (const key in node.inputs) {
+      if (varying.has(node.inputs[key]?.id)) for (const { id } of node.outputs) varying.add(id);
+    }
   };
   // When a differentiated function throws, tfjs never frees the tensors that it had saved for the backward pass.
   engine.gradients = (...parts) => {
     try {
-      return tf.tidy(() => gradients.apply(engine, parts) as tf.TensorContainer);
+      return differentiatingBy(parts[1] as tf.Tensor[], () =>
+        tf.tidy(() => gradients.apply(engine, parts) as tf.TensorContainer),
+      );
     } catch (error) {
       if (engine.state.gradientDepth === 0) {
         disposeTape(engine.state.activeTape ?? []);
@@ -50,6 +69,9 @@ patchEngine();
 
 /** Whether operations are being recorded for a derivative. */
 export const isRecording = (): boolean => engine.state.gradientDepth > 0 && engine.state.kernelDepth === 0;
+
+/** Whether the derivative that is being recorded can change `tensor`. */
+export const varies = (tensor: tf.Tensor): boolean => varying.has(tensor.id);
 
 /** Throws when more than `allowed` derivatives are being taken at once. The rules here are right to first order only. */
 export function refuseHigherDerivatives(allowed: number): void {
@@ -68,13 +90,16 @@ export function unrecorded<T>(work: () => T): T {
   }
 }
 
-/** Runs `work` on a tape of its own, apart from any that is open. The caller disposes the tape. */
-export function record<T extends tf.TensorContainer>(work: () => T): { result: T; tape: TapeNode[] } {
+/** Runs `work` as a function of `inputs`, on a tape of its own, apart from any that is open. The caller disposes the tape. */
+export function record<T extends tf.TensorContainer>(
+  inputs: tf.Tensor[],
+  work: () => T,
+): { result: T; tape: TapeNode[] } {
   const { activeTape, gradientDepth, kernelDepth } = engine.state;
   const tape: TapeNode[] = [];
   Object.assign(engine.state, { activeTape: tape, gradientDepth: 1, kernelDepth: 0 });
   try {
-    return { result: tf.tidy(work), tape };
+    return { result: differentiatingBy(inputs, () => tf.tidy(work)), tape };
   } catch (error) {
     disposeTape(tape);
     throw error;

@@ -10,10 +10,9 @@ import { unrecorded } from '../linalg/tape.js';
 import { mapTensors, scoped, tensorsIn, withTensors } from '../linalg/tree.js';
 import type { Node } from './assembly.js';
 import { chainsOf, illuminate, propagate, type Link, type Waves } from './chain.js';
-import { convolutionMatrix } from './convolution.js';
-import { curlBlocks } from './operators.js';
+import { convolutionsIn, curlBlocks } from './operators.js';
 import { leafSections, type Section } from './sections.js';
-import { wholeSector, type Sector } from './sectors.js';
+import type { Sector } from './sectors.js';
 import type { Settings } from './settings.js';
 import { defectsOf, emissionOf, halves, probesOf, sideBySide, type Defects } from './slab-perturbation.js';
 import type { Wavevectors } from './wavevectors.js';
@@ -68,37 +67,66 @@ function countLeaves(node: Node): number {
   return node.above === node.below ? 2 * countLeaves(node.above) : countLeaves(node.above) + countLeaves(node.below);
 }
 
-/** The waves that leave the stack, side by side and on all harmonics, from those of one sector. */
-export const leaving = (sector: Sector, { up, downs }: ReturnType<typeof propagate>): Complex =>
-  sector.transverse.extend(sideBySide([up, downs[downs.length - 1]]));
+/** The waves that leave the stack at its top and its bottom, side by side. */
+export const leaving = ({ up, downs }: ReturnType<typeof propagate>): Complex =>
+  sideBySide([up, downs[downs.length - 1]]);
 
-function solveSector(sector: Sector, links: Link[], wholeIncident: Complex): { value: Complex; visits: Visit[] } {
-  const incident = sector.transverse.restrict(wholeIncident);
+/**
+ * Where a derivative is taken. Defects, the incident wave and the result have the coordinates of `frame`. That is all
+ * harmonics, which the `lit` and the `idle` sectors make up, or else the one lit sector, if no derivative can leave it.
+ */
+export interface Setting {
+  frame: Sector;
+  lit: Sector[];
+  idle: Sector[];
+}
+
+const spaceOf = (sector: Sector, part: number): Sector['normal'] => (part < 2 ? sector.transverse : sector.normal);
+
+/** Changes of coordinates between a frame and one of its sectors. `part` is a place in `Defects`. */
+function between(
+  frame: Sector,
+  sector: Sector,
+): Record<'restrict' | 'extend', (columns: Complex, part?: number) => Complex> {
+  return {
+    restrict: (columns, part = 0) => (frame === sector ? columns : spaceOf(sector, part).restrict(columns)),
+    extend: (columns, part = 0) => (frame === sector ? columns : spaceOf(sector, part).extend(columns)),
+  };
+}
+
+function solveSector(
+  frame: Sector,
+  sector: Sector,
+  links: Link[],
+  light: Complex,
+): { value: Complex; visits: Visit[] } {
+  const { restrict, extend } = between(frame, sector);
+  const incident = restrict(light);
   const waves = illuminate(links, incident);
   const visits = links.flatMap(({ node, below }, position) => {
     const fromBelow = below ? times(below, waves.downs[position]) : tf.fill(incident.shape, 0);
     return visitsOf(node!, waves.downs[position - 1] ?? incident, fromBelow);
   });
   return {
-    value: leaving(sector, waves),
+    value: extend(leaving(waves)),
     visits: visits.map(({ leaf, transverse, normal }) => ({
       leaf,
-      transverse: transverse.map((columns) => sector.transverse.extend(columns)),
-      normal: normal && sector.normal.extend(normal),
+      transverse: transverse.map((columns) => extend(columns)),
+      normal: normal && extend(normal, 2),
     })),
   };
 }
 
-/** The recorded part. The visits are those of each solved sector. */
+/** The recorded part. The visits are those of each lit sector. */
 function allDefects(
   { sections, k, incident }: Stack,
+  frame: Sector,
   bySector: Visit[][],
   plans: TanhPlan[],
   { harmonics }: Settings,
 ): Defects[] {
-  const whole = wholeSector(harmonics);
   const leaves = leafSections(sections);
-  const shared = { k: whole.operator(k.column), curl: whole.operator(curlBlocks(k)) };
+  const shared = { k: frame.operator(k.column), curl: frame.operator(curlBlocks(k)) };
   return bySector[0].map(({ leaf }, index) =>
     scoped((): Defects => {
       const total = (part: (visit: Visit) => Complex | undefined): Complex | undefined => {
@@ -108,39 +136,33 @@ function allDefects(
       const [first, second] = [0, 1].map((which) => total(({ transverse }) => transverse[which])!);
       const section = leaves[leaf];
       if (section.kind === 'uniform') {
-        const { s11, s12, s21, s22 } = whole.scattering(section.blocks);
+        const { s11, s12, s21, s22 } = frame.scattering(section.blocks);
         const fromAbove = index === 0 ? incident : first;
         return [add(times(s11, fromAbove), times(s12, second)), add(times(s21, fromAbove), times(s22, second))];
       }
-      const convolutions = section.permittivity.map((each) => convolutionMatrix(each, harmonics, whole.bases[0]));
-      const normal = total((visit) => visit.normal) ?? tf.fill(first.shape.with(1, harmonics.count), 0);
-      return defectsOf({ half: section.half, convolutions, ...shared }, plans[leaf].halvings, {
-        s: first,
-        u: second,
-        normal,
-      });
+      const layer = { half: section.half, ...convolutionsIn(frame, section.permittivity, harmonics), ...shared };
+      return defectsOf(layer, plans[leaf].halvings, { s: first, u: second, normal: total(({ normal }) => normal) });
     }),
   );
 }
 
-const spaceOf = (sector: Sector, part: number): Sector['normal'] => (part < 2 ? sector.transverse : sector.normal);
-
 /** What leaves the stack in one sector because of the defects. It is linear in them. */
-function responseTo(defects: Defects[], sector: Sector, links: Link[]): Complex {
+function responseTo(defects: Defects[], frame: Sector, sector: Sector, links: Link[]): Complex {
+  const { restrict, extend } = between(frame, sector);
   let next = 0;
   const nextDefects = (): Defects =>
     defects[next++].map((columns, part) =>
-      spaceOf(sector, part).size ? spaceOf(sector, part).restrict(columns!) : undefined,
+      spaceOf(sector, part).size ? restrict(columns!, part) : undefined,
     ) as Defects;
   const sources = links.map(({ node }) => scoped(() => emit(node!, nextDefects)));
-  return leaving(sector, propagate(links, sources));
+  return extend(leaving(propagate(links, sources)));
 }
 
 /**
- * The waves that leave the stack, with their derivative. `lit` are the sectors that the light excites. Returns nothing
+ * The waves that leave the stack, with their derivative. Returns nothing
  * if layers are cut into so many slabs that recording the whole solve is cheaper.
  */
-export function solveWithAdjoint(stack: Stack, lit: Sector[], idle: Sector[], settings: Settings): Complex | undefined {
+export function solveWithAdjoint(stack: Stack, { frame, lit, idle }: Setting, settings: Settings): Complex | undefined {
   return scoped(() => {
     const plans: TanhPlan[] = [];
     const fixed = mapTensors(stack, constant);
@@ -149,11 +171,12 @@ export function solveWithAdjoint(stack: Stack, lit: Sector[], idle: Sector[], se
     if (leafCount > Math.max(4, settings.harmonics.count / 2) * leafSections(stack.sections).length) return undefined;
 
     const solved = unrecorded(() =>
-      lit.map((sector, i) => scoped(() => solveSector(sector, chains[i], fixed.incident))),
+      lit.map((sector, i) => scoped(() => solveSector(frame, sector, chains[i], fixed.incident))),
     );
     const value = unrecorded(() => sumOf(...solved.map((each) => each.value)));
     const defects = allDefects(
       stack,
+      frame,
       solved.map(({ visits }) => visits),
       plans,
       settings,
@@ -189,7 +212,7 @@ export function solveWithAdjoint(stack: Stack, lit: Sector[], idle: Sector[], se
         );
         const reached = (sector: Sector): boolean =>
           changes.some((parts) => parts.some((columns, part) => spaceOf(sector, part).holdsPartOf(columns!)));
-        return sumOf(...inSectors(saved, reached, (sector, links) => responseTo(changes, sector, links)));
+        return sumOf(...inSectors(saved, reached, (sector, links) => responseTo(changes, frame, sector, links)));
       },
       gradient(cotangent, saved) {
         const zeros = zeroDefects();
@@ -197,7 +220,9 @@ export function solveWithAdjoint(stack: Stack, lit: Sector[], idle: Sector[], se
           saved,
           (sector) => sector.transverse.holdsPartOf(cotangent),
           (sector, links) => {
-            const respond = (flat: tf.Tensor[]): tf.Tensor[] => [responseTo(withTensors(defects, flat), sector, links)];
+            const respond = (flat: tf.Tensor[]): tf.Tensor[] => [
+              responseTo(withTensors(defects, flat), frame, sector, links),
+            ];
             return linearize(respond, zeros, ({ pull }) => pull([cotangent]));
           },
         );

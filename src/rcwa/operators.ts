@@ -42,6 +42,18 @@ export function wavevectorsIn(sector: Sector, k: Wavevectors): SectorWavevectors
   return scoped(() => ({ k: sector.operator(k.column), curl: toDense(sector.operator(curlBlocks(k))) }));
 }
 
+/** The convolution matrices of the components that the sector's fields have. */
+export function convolutionsIn(
+  sector: Sector,
+  permittivity: Permittivity,
+  harmonics: Harmonics,
+): { transverse: Complex[]; zz?: Complex } {
+  const [xx, yy, zz] = sector.bases.map((basis, component) =>
+    basis.members.length ? convolutionMatrix(permittivity[component], harmonics, basis) : undefined,
+  );
+  return { transverse: [xx, yy].filter((block) => block !== undefined), zz };
+}
+
 const SINGULAR = 'the convolution matrix of a layer is singular; add some loss or change the orders';
 
 /** The operators of a layer, and their product P·Q. */
@@ -53,10 +65,8 @@ export function layerOperators(
   real: boolean,
 ): { operators: Operators; pq: Complex } {
   return scoped(() => {
-    const [xx, yy, zz] = sector.bases.map((basis, component) =>
-      basis.members.length ? convolutionMatrix(permittivity[component], harmonics, basis) : undefined,
-    );
-    const transverse = blockDiagonal([xx, yy].filter((block) => block !== undefined));
+    const { transverse: blocks, zz } = convolutionsIn(sector, permittivity, harmonics);
+    const transverse = blockDiagonal(blocks);
     const q = combine([
       [1, transverse],
       [1, curl],

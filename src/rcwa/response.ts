@@ -12,6 +12,7 @@ import {
   type Complex,
 } from '../linalg/complex.js';
 import { exact, valuesOf } from '../linalg/exact.js';
+import { varies } from '../linalg/tape.js';
 import { scoped } from '../linalg/tree.js';
 import type { Stack } from './adjoint.js';
 import { batchesOf } from './budget.js';
@@ -90,7 +91,9 @@ export function stackOf(
 
 function respondAtOnce(problem: Problem, settings: Settings): Response {
   const { above, beneath, chosen, ...stack } = stackOf(problem, settings);
-  const { up, down } = solveStack(stack, settings);
+  const { phi } = problem.points;
+  const staysPlanar = !varies(phi) && valuesOf(phi).every((angle) => angle % 180 === 0);
+  const { up, down } = solveStack(stack, staysPlanar, settings);
 
   const axes = polarizationAxes(stack.k.direction);
   const inSAndP = (waves: Complex): Complex => {

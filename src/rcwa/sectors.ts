@@ -1,3 +1,4 @@
+import tf from '../backends/tfjs.cjs';
 import { take, type Complex } from '../linalg/complex.js';
 import { norms } from '../linalg/dense.js';
 import { exact } from '../linalg/exact.js';
@@ -150,7 +151,7 @@ export class Sector {
   /** An operator that acts on each harmonic alone, from its blocks [points, harmonics, 2, 2 or 1, 2]. */
   operator(blocks: Complex): Sparse {
     const { pattern, indices } = blocks.shape[3] === 2 ? this.square : this.column;
-    return { pattern, values: take(blocks, indices) };
+    return { pattern, values: indices.length ? take(blocks, indices) : tf.fill([1, 0, 2], 0) };
   }
 
   scattering({ s11, s12, s21, s22 }: Scattering<Complex>): Scattering<Sparse> {

@@ -73,25 +73,22 @@ export function probesOf(slab: SlabNode, fromAbove: Complex, fromBelow: Complex)
   });
 }
 
-/** A layer on all harmonics, as differentiable factors: εxx, εyy and εzz, K and −K⊥·K⊥ᵀ. */
-export type WholeLayer = { half: Complex; convolutions: Complex[]; k: Sparse; curl: Sparse };
+/** A layer as differentiable factors: εxx and εyy as far as the fields have them, εzz, K and −K⊥·K⊥ᵀ. */
+export type LayerFactors = { half: Complex; transverse: Complex[]; zz?: Complex; k: Sparse; curl: Sparse };
 
 export function defectsOf(
-  { half, convolutions, k, curl }: WholeLayer,
+  { half, transverse, zz, k, curl }: LayerFactors,
   halvings: number,
-  { s, u, normal }: Required<Probes>,
+  { s, u, normal }: Probes,
 ): Defects {
   return scoped(() => {
     const step = slabStep(half, halvings);
-    const displaced = tf.concat(
-      tf.split(s, 2, 1).map((component, axis) => matMul(convolutions[axis], component)),
-      1,
-    );
-    return [
-      perPoint(step, add(displaced, times(curl, s))),
-      perPoint(step, subtract(u, times(k, normal))),
-      subtract(adjointTimes(k, u), matMul(convolutions[2], normal)),
-    ];
+    const components = transverse.length === 1 ? [s] : tf.split(s, transverse.map(columnsOf), 1);
+    const products = components.map((component, axis) => matMul(transverse[axis], component));
+    const ofS = perPoint(step, add(products.length === 1 ? products[0] : tf.concat(products, 1), times(curl, s)));
+    if (!zz) return [ofS, perPoint(step, u)];
+    const ez = normal ?? tf.fill(u.shape.with(1, columnsOf(zz)), 0);
+    return [ofS, perPoint(step, subtract(u, times(k, ez))), subtract(adjointTimes(k, u), matMul(zz, ez))];
   });
 }
 

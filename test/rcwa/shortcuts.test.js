@@ -68,6 +68,23 @@ for (const polarization of ['s', 'p']) {
   });
 }
 
+for (const polarization of ['s', 'p', ['p', 's']]) {
+  agrees(
+    `${polarization} light that stays planar, by every input but the azimuth`,
+    ['diagonal-films', 'real-arithmetic', 'te-tm-split'],
+    [0.4, 0.9, 0.8, 0.7, 20, 1],
+    (x) => {
+      const [width, thickness, period, wavelength, theta, loss] = tf.unstack(x);
+      const { layers, ...rest } = grating({ width, thickness, period, material: { eps: [6, loss] } });
+      return [
+        { ...rest, layers: [...layers, { thickness, material: glass }, ...grating().layers] },
+        { wavelength, theta, phi: [0, 180], polarization },
+        { orders: 8 },
+      ];
+    },
+  );
+}
+
 const half = tf.abs(randomTensor([4, 2], 1));
 agrees('mirrored pixels, by every pixel', ['mirror-y'], tf.concat([half, tf.reverse(half, 1)], 1), (values) => [
   {

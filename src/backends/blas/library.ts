@@ -112,27 +112,13 @@ function kernelsFrom(routine: (name: string, pointers: number, letters: number) 
     },
 
     // Aᵀ = P·L·U. A left solve is Xᵀ·op(Aᵀ) = Bᵀ to LAPACK, and a right solve is op(Aᵀ)·Xᵀ = Bᵀ.
-    solve({ size, count, side, adjoint }, lu, b) {
+    solve({ size, count, side, adjoint }, lu, b, runs) {
       const left = side === 'left';
       const [n, rows, columns] = [int(size), int(left ? count : size), int(left ? size : count)];
-      const triangle = (part: Uint8Array): void =>
-        ztrsm(
-          left ? R : L,
-          part,
-          adjoint ? C : N,
-          part === L ? U : N,
-          rows,
-          columns,
-          ONE,
-          at(lu),
-          n,
-          at(b),
-          rows,
-          1,
-          1,
-          1,
-          1,
-        );
+      const triangle = (part: Uint8Array): void => {
+        const diagonal = part === L ? U : N;
+        ztrsm(left ? R : L, part, adjoint ? C : N, diagonal, rows, columns, ONE, at(lu), n, at(b), rows, 1, 1, 1, 1);
+      };
       const interchange = (forward: boolean): void => {
         const [lines, width] = left ? [1, 2 * count] : [count, 2];
         for (let line = 0, start = b.offset; line < lines; line++, start += 2 * size) {
@@ -143,6 +129,10 @@ function kernelsFrom(routine: (name: string, pointers: number, letters: number) 
           }
         }
       };
+      if (count === 1 && left && !adjoint && runs?.substitute) {
+        runs.substitute(b, lu, size);
+        return interchange(false);
+      }
       const pivotsFirst = left === adjoint;
       if (pivotsFirst) interchange(true);
       triangle(pivotsFirst ? L : U);

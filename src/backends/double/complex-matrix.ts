@@ -1,5 +1,5 @@
 import type { Primitives } from '../primitives.js';
-import type tf from '../tfjs.cjs';
+import tf from '../tfjs.cjs';
 import type { Kernel, KernelTable } from './backend.js';
 import { overBatch, type Input } from './over-batch.js';
 import { isTinyProduct, isTinySystem } from './tiny.js';
@@ -79,7 +79,9 @@ const norm: Kernel<unknown> = (backend, { x }) => {
 const combine: Kernel<Primitives['ComplexCombine']> = (backend, tensors, { weights, identity }) => {
   const { shape } = tensors[0];
   const size = identity[0] || identity[1] ? matrixSize(tensors[0])[0] : 0;
-  const memberRank = Math.min(shape.length - 1, 3) || 1;
+  // Unless the members matter, the whole tensor is one long run.
+  const uniform = !size && Object.values(tensors).every((tensor) => tf.util.arraysEqual(tensor.shape, shape));
+  const memberRank = uniform ? shape.length : Math.min(shape.length - 1, 3) || 1;
   const inputs = Object.values(tensors).map((tensor): Input => [tensor, memberRank]);
   return overBatch(backend, 'combine', {
     settings: { weights, identity, size },

@@ -20,18 +20,19 @@ function scratch(length: number): Float64Array {
   return kept.length >= length ? kept : (kept = new Float64Array(length));
 }
 
+const THIN = { columns: 4, entries: 80 * 80 };
+
 /** Parts are rows of the product. */
-const multiply: BatchLoop<ProductShape> = ({ settings, operands: [c, a, b] }, from, to, { kernels }) => {
+const multiply: BatchLoop<ProductShape> = ({ settings, operands: [c, a, b] }, from, to, { kernels, runs }) => {
   const { rows, inner, columns, adjointA, adjointB, parts } = settings;
-  const set = isTinyProduct(settings) ? tinyKernels : kernels();
-  forEachUnit(from, to, parts, rows, (k, first, end) =>
-    set.multiply(
-      { rows: end - first, inner, columns, adjointA, adjointB },
-      at(a, k, 2 * first * inner),
-      at(b, k),
-      at(c, k, 2 * first * columns),
-    ),
-  );
+  const thin =
+    !adjointA && !adjointB && columns <= THIN.columns && rows * inner <= THIN.entries ? runs.thinProduct : undefined;
+  const set = thin || isTinyProduct(settings) ? tinyKernels : kernels();
+  forEachUnit(from, to, parts, rows, (k, first, end) => {
+    const shape = { rows: end - first, inner, columns, adjointA, adjointB };
+    if (thin) thin(at(c, k, 2 * first * columns), at(a, k, 2 * first * inner), at(b, k), shape);
+    else set.multiply(shape, at(a, k, 2 * first * inner), at(b, k), at(c, k, 2 * first * columns));
+  });
 };
 
 function copyRealParts({ data, offset }: MatrixView, target: Float64Array, start: number, count: number): void {
@@ -66,14 +67,14 @@ const factor: BatchLoop<{ size: number }> = ({ settings: { size }, operands: [lu
 };
 
 /** Parts are right-hand sides. */
-const solve: BatchLoop<SolveShape> = ({ settings, operands: [x, lu, b] }, from, to, { kernels }) => {
+const solve: BatchLoop<SolveShape> = ({ settings, operands: [x, lu, b] }, from, to, { kernels, runs }) => {
   const { size, count, side, adjoint, parts } = settings;
   const set = isTinySystem(size) ? tinyKernels : kernels();
   forEachUnit(from, to, parts, count, (k, first, end) => {
     const shape = { size, count: end - first, side, adjoint };
     if (side === 'right' || parts === 1) {
       copy(at(b, k, 2 * first * size), at(x, k, 2 * first * size), 2 * shape.count * size);
-      return set.solve(shape, at(lu, k), at(x, k, 2 * first * size));
+      return set.solve(shape, at(lu, k), at(x, k, 2 * first * size), runs);
     }
     // Some of the columns, gathered into a matrix of their own.
     const own = { data: scratch(2 * size * shape.count), stride: 2 * shape.count };

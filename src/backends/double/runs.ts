@@ -1,3 +1,5 @@
+import type { MatrixView, ProductShape } from '../kernel-set.js';
+
 type Doubles = Float64Array;
 
 /** Some entries of a sparse matrix: entry k, at values[start + 2k], takes line from[k] to line into[k]. */
@@ -73,6 +75,10 @@ export interface Runs {
     count: number,
     sign: number,
   ): void;
+  /** Y = A·X for a small A and a few columns, where a call into a library costs more than the arithmetic. */
+  thinProduct?(y: MatrixView, a: MatrixView, x: MatrixView, shape: ProductShape): void;
+  /** Likewise, the two triangular solves for one vector, from LAPACK's factors of the transposed matrix. */
+  substitute?(y: MatrixView, lu: MatrixView, size: number): void;
 }
 
 export const plainRuns: Runs = {

@@ -14,7 +14,7 @@ export interface Cost {
 const WORTH_SHARING_NANOSECONDS = 15_000;
 // From a complex product of about 80 × 80, a library's own threads pay.
 const THREADED_BY_LIBRARY_FLOPS = 4e6;
-const LEAST_PART_NANOSECONDS = 100_000;
+const LEAST_PART_NANOSECONDS = 8000;
 
 const nanosecondsOf = ({ flops = 0, doubles }: Cost): number => flops / 30 + doubles / 4;
 
@@ -40,6 +40,7 @@ export function runJob(job: Job, members: number, cost: Cost): boolean {
   const shareable =
     job.units > 1 && nanoseconds > WORTH_SHARING_NANOSECONDS && !forLibrary && (!loaded || loaded.source);
   const team = platform.team();
+  if (forLibrary) team?.rest();
   // A job that the team cannot do, or that fails there, is done again here, where its error can be thrown.
   if (job.operands.every(({ data }) => team?.holds(data)) && team!.run(job, shareable ? nanoseconds : 0, loaded))
     return true;

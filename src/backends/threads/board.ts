@@ -10,9 +10,10 @@ interface Posted extends Pick<Job, 'loop' | 'settings' | 'units'> {
 const MAX_CHUNKS = 256;
 const MAX_TEXT = 16_384;
 // Cells of the control array, a cache line apart. A claim holds the number of the job while its chunk is open.
-const [JOB, CHUNKS, TEXT_LENGTH, FINISHED, FAILED, CLAIMS] = [0, 1, 2, 16, 17, 32];
-// Long enough to bridge the JavaScript between two kernels; waking a sleeping thread takes longer than most kernels.
-const SPIN_MILLISECONDS = 0.5;
+const [JOB, CHUNKS, TEXT_LENGTH, RESTING, FINISHED, FAILED, CLAIMS] = [0, 1, 2, 3, 16, 17, 32];
+// Waking a thread takes longer than most kernels. On a busy virtual machine it takes milliseconds, and with a shorter
+// spin two threads fall asleep in turn, each waiting for the other to wake.
+const SPIN_MILLISECONDS = 15;
 
 /** Where the main thread posts one job at a time, and from where every thread claims its chunks. */
 export class Board {
@@ -34,7 +35,7 @@ export class Board {
     const number = (control[JOB] % 2 ** 30) + 1;
     control[TEXT_LENGTH] = this.text.write(text);
     control[CHUNKS] = Math.min(wantedChunks, job.units, MAX_CHUNKS);
-    control[FINISHED] = control[FAILED] = 0;
+    control[FINISHED] = control[FAILED] = control[RESTING] = 0;
     for (let chunk = 0; chunk < control[CHUNKS]; chunk++) Atomics.store(control, CLAIMS + chunk, number);
     Atomics.store(control, JOB, number);
     Atomics.notify(control, JOB);
@@ -84,13 +85,21 @@ export class Board {
     return Atomics.load(this.control, FAILED) === 0;
   }
 
+  /** Sends idle threads to sleep until the next job. */
+  rest(): void {
+    Atomics.store(this.control, RESTING, 1);
+  }
+
   nextJob(last: number): number {
     this.waitWhile(JOB, last);
     return Atomics.load(this.control, JOB);
   }
 
   private waitWhile(cell: number, value: number): void {
-    for (const end = performance.now() + SPIN_MILLISECONDS; performance.now() < end;) {
+    for (
+      const end = performance.now() + SPIN_MILLISECONDS;
+      performance.now() < end && !Atomics.load(this.control, RESTING);
+    ) {
       for (let spin = 0; spin < 200; spin++) if (Atomics.load(this.control, cell) !== value) return;
     }
     Atomics.wait(this.control, cell, value);

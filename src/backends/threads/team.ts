@@ -60,6 +60,10 @@ export class ThreadTeam implements Team {
     }
   }
 
+  rest(): void {
+    this.board.rest();
+  }
+
   private start(): void {
     this.started = true;
     for (let thread = 1; thread < this.size; thread++) {

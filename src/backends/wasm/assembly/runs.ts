@@ -1,6 +1,7 @@
 // The O(n²) loops of `Runs`, as a module of their own that works in place on the memory that holds the tensors.
 // Arguments are byte addresses, and counts of complex entries unless they say otherwise.
-import { im, re, splitIm, splitRe, swapParts, timesSplit } from './complex';
+import { im, re, reciprocal, splitIm, splitRe, swapParts, times, timesSplit } from './complex';
+import { dot as innerProduct } from './vector';
 
 const COMPLEX: usize = 16;
 const INDEX: usize = 4;
@@ -101,4 +102,56 @@ export function dot(y: usize, a: usize, stepA: usize, b: usize, stepB: usize, co
     crossed = f64x2.add(crossed, f64x2.mul(v128.load(a), swapParts(v128.load(b))));
   }
   v128.store(y, f64x2(re(straight) + im(straight), sign * (im(crossed) - re(crossed))));
+}
+
+/** Y = A·X for A [rows, inner] and X [inner, columns], two columns at a time. */
+export function thinProduct(y: usize, a: usize, x: usize, rows: usize, inner: usize, columns: usize): void {
+  const stride = columns * COMPLEX;
+  for (; rows > 0; rows--, a += inner * COMPLEX, y += stride) {
+    const end = a + inner * COMPLEX;
+    for (let column: usize = 0; column < stride; column += 2 * COMPLEX) {
+      // The real and the imaginary part of A each times X; they are crossed once, at the end.
+      let byRe = f64x2.splat(0);
+      let byIm = byRe;
+      if (column + COMPLEX == stride) {
+        for (let p = a, q = x + column; p != end; p += COMPLEX, q += stride) {
+          byRe = f64x2.add(byRe, f64x2.mul(v128.load64_splat(p), v128.load(q)));
+          byIm = f64x2.add(byIm, f64x2.mul(v128.load64_splat(p, 8), v128.load(q)));
+        }
+      } else {
+        let nextByRe = byRe;
+        let nextByIm = byRe;
+        for (let p = a, q = x + column; p != end; p += COMPLEX, q += stride) {
+          const real = v128.load64_splat(p);
+          const imaginary = v128.load64_splat(p, 8);
+          const first = v128.load(q);
+          const second = v128.load(q, 16);
+          byRe = f64x2.add(byRe, f64x2.mul(real, first));
+          byIm = f64x2.add(byIm, f64x2.mul(imaginary, first));
+          nextByRe = f64x2.add(nextByRe, f64x2.mul(real, second));
+          nextByIm = f64x2.add(nextByIm, f64x2.mul(imaginary, second));
+        }
+        v128.store(y + column, cross(nextByRe, nextByIm), 16);
+      }
+      v128.store(y + column, cross(byRe, byIm));
+    }
+  }
+}
+
+function cross(byRe: v128, byIm: v128): v128 {
+  return f64x2.add(byRe, f64x2.mul(swapParts(byIm), f64x2(-1, 1)));
+}
+
+/** Solves Uᵀ·Lᵀ·y = y in place, for LAPACK's column-major factors, which row by row are Uᵀ and then Lᵀ. */
+export function substitute(y: usize, lu: usize, size: usize): void {
+  for (let row: usize = 0; row < size; row++) {
+    const start = lu + row * size * COMPLEX;
+    const rest = f64x2.sub(v128.load(y + row * COMPLEX), innerProduct(row, start, y));
+    v128.store(y + row * COMPLEX, times(rest, reciprocal(v128.load(start + row * COMPLEX))));
+  }
+  for (let row = size - 1; row > 0; row--) {
+    const entry = y + (row - 1) * COMPLEX;
+    const sum = innerProduct(size - row, lu + ((row - 1) * size + row) * COMPLEX, entry + COMPLEX);
+    v128.store(entry, f64x2.sub(v128.load(entry), sum));
+  }
 }
