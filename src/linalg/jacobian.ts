@@ -29,11 +29,11 @@ export function jacobian(
     linearize(evaluate, [constant(x)], ({ outputs: [value], push, pull }) => {
       const forward = (options.direction ?? (x.size < value.size ? 'forward' : 'reverse')) === 'forward';
       const [from, to] = forward ? [x, value] : [value, x];
-      const lines = Array.from({ length: from.size }, (_, k) =>
-        tf.tidy(() => {
-          const [line] = (forward ? push : pull)([exact(new Float64Array(from.size).fill(1, k, k + 1), from.shape)]);
-          return line ? tf.reshape(line, [to.size]) : tf.fill([to.size], 0);
-        }),
+      const units = Array.from({ length: from.size }, (_, k) => [
+        exact(new Float64Array(from.size).fill(1, k, k + 1), from.shape),
+      ]);
+      const lines = (forward ? push(units) : units.map(pull)).map(([line]) =>
+        line ? tf.reshape(line, [to.size]) : tf.fill([to.size], 0),
       );
       return { value, jacobian: tf.reshape(tf.stack(lines, forward ? 1 : 0), [...value.shape, ...x.shape]) };
     }),

@@ -1,6 +1,6 @@
 import tf from '../backends/tfjs.cjs';
 import { broadcast } from './complex.js';
-import { sumOf, tangentRules, type Tangents } from './primitive.js';
+import { jointTangents, sumOf, tangentRules, type Tangents } from './primitive.js';
 import { disposeTape, record, unrecorded, type TapeNode } from './tape.js';
 import { scoped } from './tree.js';
 
@@ -10,9 +10,16 @@ export type Direction = (tf.Tensor | undefined)[];
 /** A function's value and its derivative there, which can be applied many times in either direction. */
 export interface Linearization {
   outputs: tf.Tensor[];
-  push(tangents: Direction): Direction;
+  /** Directions given together share some of the work. */
+  push(directions: Direction[]): Direction[];
   pull(cotangents: Direction): Direction;
 }
+
+/** For each of `count` scalar inputs, the direction in which it alone grows. */
+export const unitDirections = (count: number): Direction[] =>
+  Array.from({ length: count }, (_, k) =>
+    Array.from({ length: count }, (_, j) => (j === k ? tf.fill([], 1) : undefined)),
+  );
 
 // Stock operations whose tangent is the operation itself on the tangents, and those whose Jacobian is diagonal.
 const LINEAR = new Set(
@@ -84,11 +91,13 @@ class Flow {
     return this.held.get(id);
   }
 
-  accumulate(id: number, value: tf.Tensor | undefined): void {
-    if (!value) return;
+  /** Returns the sum so far, which a scope around the call must keep. */
+  accumulate(id: number, value: tf.Tensor | undefined): tf.Tensor | undefined {
     const before = this.held.get(id);
+    if (!value) return before;
     this.held.set(id, before ? tf.add(before, value) : tf.reshape(value, value.shape));
     before?.dispose();
+    return this.held.get(id);
   }
 
   release(id: number): void {
@@ -97,24 +106,32 @@ class Flow {
   }
 }
 
-function push(nodes: TapeNode[], inputs: tf.Tensor[], outputs: tf.Tensor[], direction: Direction): Direction {
+// More would hold more tangents at once, for little further gain.
+const DIRECTIONS_AT_ONCE = 4;
+
+function push(nodes: TapeNode[], inputs: tf.Tensor[], outputs: tf.Tensor[], directions: Direction[]): Direction[] {
   const lastUse = new Map<number, TapeNode>();
   for (const node of nodes) for (const input of Object.values(node.inputs)) lastUse.set(input?.id, node);
   for (const { id } of outputs) lastUse.delete(id);
 
-  const flow = new Flow(inputs, direction);
+  const flows = directions.map((direction) => new Flow(inputs, direction));
   for (const node of nodes) {
-    const tangents: Tangents = {};
-    for (const [key, input] of Object.entries(node.inputs)) if (flow.get(input?.id)) tangents[key] = flow.get(input.id);
-    if (Object.keys(tangents).length === 0) continue;
-    const results = tf.tidy(() =>
-      tangentOf(node, tangents).map((result) => result && tf.reshape(result, result.shape)),
+    const named = Object.entries(node.inputs).filter(([, input]) => input);
+    const reached = flows.filter((flow) => named.some(([, { id }]) => flow.get(id)));
+    if (reached.length === 0) continue;
+    const tangents = reached.map((flow): Tangents =>
+      Object.fromEntries(named.flatMap(([key, { id }]) => (flow.get(id) ? [[key, flow.get(id)]] : []))),
     );
-    node.outputs.forEach(({ id }, i) => flow.accumulate(id, results[i]));
-    tf.dispose(results);
-    for (const key in tangents) if (lastUse.get(node.inputs[key].id) === node) flow.release(node.inputs[key].id);
+    tf.tidy(() => {
+      const results =
+        node.kernelName === 'WithDerivative'
+          ? jointTangents(tangents, node.saved!, node.attributes!).map((result) => [result])
+          : tangents.map((each) => tangentOf(node, each));
+      return reached.flatMap((flow, k) => node.outputs.map(({ id }, i) => flow.accumulate(id, results[k][i])));
+    });
+    for (const [, { id }] of named) if (lastUse.get(id) === node) for (const flow of reached) flow.release(id);
   }
-  return outputs.map(({ id }) => flow.get(id));
+  return flows.map((flow) => outputs.map(({ id }) => flow.get(id)));
 }
 
 function pull(
@@ -129,20 +146,15 @@ function pull(
     const cotangents = node.outputs.map(({ id }) => flow.get(id));
     if (!cotangents.some(Boolean)) continue;
     const keys = Object.keys(node.inputs).filter((key) => varies.has(node.inputs[key]?.id));
-    const results = tf.tidy(() => {
+    tf.tidy(() => {
       const byInput = gradientOf(node, cotangents);
-      return keys.map((key) => {
-        const gradient = byInput[key]();
-        tf.util.assertShapesMatch(
-          gradient.shape,
-          node.inputs[key].shape,
-          `The gradient of ${node.kernelName} is faulty:`,
-        );
-        return tf.reshape(gradient, gradient.shape);
-      });
+      for (const key of keys) {
+        const [gradient, { id, shape }] = [byInput[key](), node.inputs[key]];
+        tf.util.assertShapesMatch(gradient.shape, shape, `The gradient of ${node.kernelName} is faulty:`);
+        flow.accumulate(id, gradient);
+      }
+      return keys.map((key) => flow.get(node.inputs[key].id));
     });
-    keys.forEach((key, i) => flow.accumulate(node.inputs[key].id, results[i]));
-    tf.dispose(results);
     for (const { id } of node.outputs) flow.release(id);
   }
   return inputs.map(({ id }) => flow.get(id));
@@ -161,7 +173,17 @@ export function linearize<T>(
       return unrecorded(() =>
         use({
           outputs,
-          push: (direction) => tf.tidy(() => push(nodes, inputs, outputs, direction)),
+          push: (directions) =>
+            Array.from({ length: Math.ceil(directions.length / DIRECTIONS_AT_ONCE) }, (_, group) =>
+              tf.tidy(() =>
+                push(
+                  nodes,
+                  inputs,
+                  outputs,
+                  directions.slice(group * DIRECTIONS_AT_ONCE, (group + 1) * DIRECTIONS_AT_ONCE),
+                ),
+              ),
+            ).flat(),
           pull: (direction) => tf.tidy(() => pull(nodes, varies, inputs, outputs, direction)),
         }),
       );

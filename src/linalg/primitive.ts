@@ -9,7 +9,7 @@ export type TangentRule<Attributes> = (tangents: Tangents, saved: tf.Tensor[], a
 
 interface Derivatives<Attributes> {
   /** Both rules get these inputs, and then the output if it is saved. */
-  saveInputs?: string[] | 'all';
+  saveInputs?: string[];
   saveOutput?: boolean;
   /** A cotangent is ∂L/∂re + i·∂L/∂im, so a holomorphic map passes it back through its adjoint. */
   gradient(cotangent: tf.Tensor, saved: tf.Tensor[], attributes: Attributes): Record<string, () => tf.Tensor>;
@@ -26,7 +26,7 @@ export function defineDerivatives<Name extends keyof Primitives>(
   const { saveInputs, saveOutput = false, gradient, tangent } = rules;
   tf.registerGradient({
     kernelName: name,
-    ...(saveInputs === 'all' ? { saveAllInputs: true } : { inputsToSave: saveInputs }),
+    inputsToSave: saveInputs,
     outputsToSave: [saveOutput],
     gradFunc: (cotangent, saved, attributes) => gradient(cotangent as tf.Tensor, saved, attributes as never),
   });
@@ -53,7 +53,8 @@ export function sumOf(...terms: (tf.Tensor | undefined)[]): tf.Tensor {
 }
 
 interface LinearMap {
-  tangent(tangents: (tf.Tensor | undefined)[], saved: tf.Tensor[]): tf.Tensor;
+  /** For several directions at once, each with a tangent for some of the inputs. */
+  tangents(directions: (tf.Tensor | undefined)[][], saved: tf.Tensor[]): tf.Tensor[];
   gradient(cotangent: tf.Tensor, saved: tf.Tensor[]): tf.Tensor[];
 }
 
@@ -62,16 +63,21 @@ export function withDerivative(value: tf.Tensor, inputs: tf.Tensor[], saved: tf.
   return runPrimitive('WithDerivative', [value, ...inputs, ...saved], { rules: { ...map, count: inputs.length } });
 }
 
-defineDerivatives('WithDerivative', {
-  saveInputs: 'all',
-  gradient(cotangent, all, { rules }) {
-    const { gradient, count } = rules as LinearMap & { count: number };
-    const cotangents = tf.tidy(() => gradient(cotangent, all.slice(1 + count)));
+type Rules = LinearMap & { count: number };
+
+tf.registerGradient({
+  kernelName: 'WithDerivative',
+  saveAllInputs: true,
+  gradFunc(cotangent, all, attributes) {
+    const { gradient, count } = attributes.rules as unknown as Rules;
+    const cotangents = tf.tidy(() => gradient(cotangent as tf.Tensor, all.slice(1 + count)));
     return Object.fromEntries(cotangents.map((each, i) => [i + 1, () => tf.clone(each)]));
   },
-  tangent(tangents, all, { rules }) {
-    const { tangent, count } = rules as LinearMap & { count: number };
-    const ordered = Array.from({ length: count }, (_, i) => tangents[i + 1]);
-    return tangent(ordered, all.slice(1 + count));
-  },
 });
+
+/** The tangents of a recorded `withDerivative`. */
+export function jointTangents(directions: Tangents[], all: tf.Tensor[], attributes: tf.NamedAttrMap): tf.Tensor[] {
+  const { tangents, count } = attributes.rules as unknown as Rules;
+  const ordered = directions.map((direction) => Array.from({ length: count }, (_, i) => direction[i + 1]));
+  return tangents(ordered, all.slice(1 + count));
+}

@@ -41,7 +41,8 @@ export function disposeTape(tape: TapeNode[]): void {
 function patchEngine(): void {
   const { addTapeNode, gradients } = engine;
   engine.addTapeNode = (...parts) => {
-    addTapeNode.apply(engine, parts);
+    // The caller gets the list of outputs too, and reordering it would silently change the derivative.
+    addTapeNode.apply(engine, parts.with(2, [...(parts[2] as tf.Tensor[])]));
     const node = engine.state.activeTape!.at(-1)!;
     node.attributes = parts[5] as tf.NamedAttrMap;
     for (const key in node.inputs) {

@@ -3,7 +3,7 @@ import tf from '../backends/tfjs.cjs';
 import { InputError } from '../errors.js';
 import { exact, valuesOf } from '../linalg/exact.js';
 import { childKey } from '../linalg/input.js';
-import { linearize } from '../linalg/linearize.js';
+import { linearize, unitDirections } from '../linalg/linearize.js';
 import { scoped } from '../linalg/tree.js';
 import { readAxis, type Axis, type Light } from '../rcwa/light.js';
 import type { CheckedModel, Variable } from './model.js';
@@ -40,7 +40,7 @@ export function passivity(
         losses,
         x.map((value) => exact(value)),
         ({ outputs, push }) => {
-          const byParameter = x.map((_, k) => push(x.map((_, j) => (j === k ? exact(1) : undefined))));
+          const byParameter = push(unitDirections(x.length));
           return outputs.flatMap((loss, which) => {
             const slopes = byParameter.map((changes) => changes[which] && valuesOf(changes[which]));
             if (!slopes.some(Boolean)) return [];

@@ -2,7 +2,7 @@ import tf from '../backends/tfjs.cjs';
 import { ComputationError } from '../errors.js';
 import { broadcast } from '../linalg/complex.js';
 import { constant, exact, valuesOf } from '../linalg/exact.js';
-import { linearize, type Direction } from '../linalg/linearize.js';
+import { linearize, unitDirections, type Direction } from '../linalg/linearize.js';
 import { scoped, tensorsIn, withTensors } from '../linalg/tree.js';
 import { batchesOf } from '../rcwa/budget.js';
 import { atPoints, countPoints, type Problem } from '../rcwa/problem.js';
@@ -35,18 +35,15 @@ function differentiateBatch(
     return [observation.observe(respond(withTensors(problem, replaced), settings), points)];
   };
 
-  // A backward pass costs about two forward ones.
-  if (tangents.length <= 2 * observation.count) {
+  // Forward passes share much of their work, so a backward pass costs about three.
+  if (tangents.length <= 3 * observation.count) {
     return linearize(
       evaluate,
       moving.map((i) => constant(tensors[i])),
       ({ outputs, push }) => ({
         values: valuesOf(outputs[0]),
-        derivatives: tangents.map((direction) =>
-          scoped(() => {
-            const [change] = push(moving.map((i) => direction[i]));
-            return change ? valuesOf(change) : new Float64Array(size);
-          }),
+        derivatives: push(tangents.map((direction) => moving.map((i) => direction[i]))).map(([change]) =>
+          change ? valuesOf(change) : new Float64Array(size),
         ),
       }),
     );
@@ -95,7 +92,7 @@ export function pointJacobian(
       parameters.map(({ value }) => exact(value)),
       ({ push }) => ({
         problem: recorded,
-        tangents: parameters.map((_, k) => push(parameters.map((_, j) => (j === k ? exact(1) : undefined)))),
+        tangents: push(unitDirections(parameters.length)),
       }),
     );
 

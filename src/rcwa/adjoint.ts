@@ -205,14 +205,20 @@ export function solveWithAdjoint(stack: Stack, { frame, lit, idle }: Setting, se
     };
 
     return withDerivative(value, tensorsIn(defects), tensorsIn(state), {
-      tangent(tangents, saved) {
-        const changes = withTensors(
-          defects,
-          tensorsIn(defects).map(({ shape }, i) => tangents[i] ?? tf.fill(shape, 0)),
-        );
+      tangents(directions, saved) {
+        // The directions go through the stack together, as neighbouring columns.
+        const together = tensorsIn(defects).map(({ shape }, i) => {
+          const columns = directions.map((direction) => direction[i] ?? tf.fill(shape, 0));
+          return tf.reshape(tf.stack(columns, 3), shape.with(2, -1));
+        });
+        const changes = withTensors(defects, together);
+        const parts = defects.flatMap((each) => each.map((_, part) => part));
         const reached = (sector: Sector): boolean =>
-          changes.some((parts) => parts.some((columns, part) => spaceOf(sector, part).holdsPartOf(columns!)));
-        return sumOf(...inSectors(saved, reached, (sector, links) => responseTo(changes, frame, sector, links)));
+          directions.some((direction) =>
+            direction.some((columns, i) => columns && spaceOf(sector, parts[i]).holdsPartOf(columns)),
+          );
+        const total = sumOf(...inSectors(saved, reached, (sector, links) => responseTo(changes, frame, sector, links)));
+        return tf.unstack(tf.reshape(total, total.shape.toSpliced(2, 1, -1, directions.length)), 3);
       },
       gradient(cotangent, saved) {
         const zeros = zeroDefects();

@@ -1,4 +1,4 @@
-import { parse } from 'csv-parse/sync';
+import { createRequire } from 'node:module';
 import { InputError } from '../errors.js';
 import { DENSITY } from '../geometry/structure.js';
 import { checkValues } from '../linalg/input.js';
@@ -31,6 +31,8 @@ const separatorOf = ({ text }: Line): string => SEPARATORS.find((each) => text.t
 function cellsOf(line: Line, separator: string, name: string): string[] {
   if (separator === ' ') return line.text.trim().split(/\s+/);
   if (!line.text.includes('"')) return line.text.split(separator).map((cell) => cell.trim());
+  // Loaded only for tables with quotes, to keep start-up short.
+  const { parse } = createRequire(import.meta.url)('csv-parse/sync') as typeof import('csv-parse/sync');
   try {
     return parse(line.text, { delimiter: separator, relax_quotes: true, trim: separator !== '\t' })[0].map((cell) =>
       cell.trim(),

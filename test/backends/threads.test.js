@@ -53,6 +53,18 @@ test('any number of threads gives the same results and the same errors', () => {
   assert.equal([one.workers, three.workers], [0, 2]);
 });
 
+test('the SIMD loops and the plain ones, for tensors outside the shared memory, give the same results', () => {
+  const [simd, plain] = ['', "(await import('#src/backends/selection.js')).platform.team = () => undefined;"].map(
+    (setUp) => {
+      const run = spawnSync(process.execPath, ['--input-type=module'], { input: setUp + SCRIPT, encoding: 'utf8' });
+      assert.equal([run.status, run.stderr], [0, '']);
+      return JSON.parse(run.stdout);
+    },
+  );
+  assert.is(plain.workers, 0);
+  close(plain.numbers, simd.numbers, 1e-12);
+});
+
 test('a thread count that is no number is refused', () => {
   const run = littrow(['solve', 'scenarios/trapezoid/fit.yaml'], { LITTROW_THREADS: 'many' });
   assert.equal([run.status, /LITTROW_THREADS: must be a whole number/.test(run.stderr)], [2, true]);

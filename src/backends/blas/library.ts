@@ -129,8 +129,8 @@ function kernelsFrom(routine: (name: string, pointers: number, letters: number) 
           }
         }
       };
-      if (count === 1 && left && !adjoint && runs?.substitute) {
-        runs.substitute(b, lu, size);
+      if (count <= 4 && left && !adjoint && runs?.substitute) {
+        runs.substitute(b, lu, size, count);
         return interchange(false);
       }
       const pivotsFirst = left === adjoint;

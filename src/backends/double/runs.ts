@@ -77,8 +77,8 @@ export interface Runs {
   ): void;
   /** Y = A·X for a small A and a few columns, where a call into a library costs more than the arithmetic. */
   thinProduct?(y: MatrixView, a: MatrixView, x: MatrixView, shape: ProductShape): void;
-  /** Likewise, the two triangular solves for one vector, from LAPACK's factors of the transposed matrix. */
-  substitute?(y: MatrixView, lu: MatrixView, size: number): void;
+  /** Likewise, the two triangular solves for a few columns, from LAPACK's factors of the transposed matrix. */
+  substitute?(y: MatrixView, lu: MatrixView, size: number, columns: number): void;
 }
 
 export const plainRuns: Runs = {

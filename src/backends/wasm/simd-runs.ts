@@ -33,7 +33,7 @@ export function createSimdRuns(memory: WebAssembly.Memory): Runs {
       ),
     thinProduct: (y, a, x, { rows, inner, columns }) =>
       simd.thinProduct(at(y.data, y.offset), at(a.data, a.offset), at(x.data, x.offset), rows, inner, columns),
-    substitute: (y, lu, size) => simd.substitute(at(y.data, y.offset), at(lu.data, lu.offset), size),
+    substitute: (y, lu, size, columns) => simd.substitute(at(y.data, y.offset), at(lu.data, lu.offset), size, columns),
     dot: (y, o, a, i, stepA, b, j, stepB, count, sign) =>
       simd.dot(at(y, o), at(a, i), stepA, at(b, j), stepB, count, sign),
   };

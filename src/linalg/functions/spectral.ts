@@ -55,8 +55,10 @@ export function spectralFunctions<Point extends { values: ComplexNumber[] }>(
     });
     return results.map((result, f) =>
       withDerivative(result, [a], [vectors, inverted, exact(tables[f], a.shape)], {
-        tangent: ([change], [w, wInverse, table]) =>
-          matMul(matMul(w, multiply(table, matMul(matMul(wInverse, change!), w))), wInverse),
+        tangents: (directions, [w, wInverse, table]) =>
+          directions.map(([change]) =>
+            matMul(matMul(w, multiply(table, matMul(matMul(wInverse, change!), w))), wInverse),
+          ),
         gradient: (cotangent, [w, wInverse, table]) => {
           const between = (outer: Complex, middle: Complex, other: Complex): tf.Tensor =>
             matMul(matMul(outer, middle, { adjointA: true }), other, { adjointB: true });

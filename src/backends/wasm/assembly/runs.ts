@@ -1,7 +1,6 @@
 // The O(n²) loops of `Runs`, as a module of their own that works in place on the memory that holds the tensors.
 // Arguments are byte addresses, and counts of complex entries unless they say otherwise.
 import { im, re, reciprocal, splitIm, splitRe, swapParts, times, timesSplit } from './complex';
-import { dot as innerProduct } from './vector';
 
 const COMPLEX: usize = 16;
 const INDEX: usize = 4;
@@ -110,15 +109,12 @@ export function thinProduct(y: usize, a: usize, x: usize, rows: usize, inner: us
   for (; rows > 0; rows--, a += inner * COMPLEX, y += stride) {
     const end = a + inner * COMPLEX;
     for (let column: usize = 0; column < stride; column += 2 * COMPLEX) {
-      // The real and the imaginary part of A each times X; they are crossed once, at the end.
-      let byRe = f64x2.splat(0);
-      let byIm = byRe;
       if (column + COMPLEX == stride) {
-        for (let p = a, q = x + column; p != end; p += COMPLEX, q += stride) {
-          byRe = f64x2.add(byRe, f64x2.mul(v128.load64_splat(p), v128.load(q)));
-          byIm = f64x2.add(byIm, f64x2.mul(v128.load64_splat(p, 8), v128.load(q)));
-        }
+        v128.store(y + column, innerProduct(inner, a, x + column, stride));
       } else {
+        // The real and the imaginary part of A each times X; they are crossed once, at the end.
+        let byRe = f64x2.splat(0);
+        let byIm = byRe;
         let nextByRe = byRe;
         let nextByIm = byRe;
         for (let p = a, q = x + column; p != end; p += COMPLEX, q += stride) {
@@ -132,8 +128,8 @@ export function thinProduct(y: usize, a: usize, x: usize, rows: usize, inner: us
           nextByIm = f64x2.add(nextByIm, f64x2.mul(imaginary, second));
         }
         v128.store(y + column, cross(nextByRe, nextByIm), 16);
+        v128.store(y + column, cross(byRe, byIm));
       }
-      v128.store(y + column, cross(byRe, byIm));
     }
   }
 }
@@ -142,16 +138,32 @@ function cross(byRe: v128, byIm: v128): v128 {
   return f64x2.add(byRe, f64x2.mul(swapParts(byIm), f64x2(-1, 1)));
 }
 
-/** Solves Uᵀ·Lᵀ·y = y in place, for LAPACK's column-major factors, which row by row are Uᵀ and then Lᵀ. */
-export function substitute(y: usize, lu: usize, size: usize): void {
+/** Σ aₖ·xₖ, with `stride` bytes between the entries of x. */
+function innerProduct(count: usize, a: usize, x: usize, stride: usize): v128 {
+  let byRe = f64x2.splat(0);
+  let byIm = byRe;
+  for (const end = a + count * COMPLEX; a != end; a += COMPLEX, x += stride) {
+    byRe = f64x2.add(byRe, f64x2.mul(v128.load64_splat(a), v128.load(x)));
+    byIm = f64x2.add(byIm, f64x2.mul(v128.load64_splat(a, 8), v128.load(x)));
+  }
+  return cross(byRe, byIm);
+}
+
+/** Solves Uᵀ·Lᵀ·Y = Y in place, for LAPACK's column-major factors, which row by row are Uᵀ and then Lᵀ. */
+export function substitute(y: usize, lu: usize, size: usize, columns: usize): void {
+  const stride = columns * COMPLEX;
   for (let row: usize = 0; row < size; row++) {
     const start = lu + row * size * COMPLEX;
-    const rest = f64x2.sub(v128.load(y + row * COMPLEX), innerProduct(row, start, y));
-    v128.store(y + row * COMPLEX, times(rest, reciprocal(v128.load(start + row * COMPLEX))));
+    const pivot = reciprocal(v128.load(start + row * COMPLEX));
+    for (let top = y; top != y + stride; top += COMPLEX) {
+      const entry = top + row * stride;
+      v128.store(entry, times(f64x2.sub(v128.load(entry), innerProduct(row, start, top, stride)), pivot));
+    }
   }
   for (let row = size - 1; row > 0; row--) {
-    const entry = y + (row - 1) * COMPLEX;
-    const sum = innerProduct(size - row, lu + ((row - 1) * size + row) * COMPLEX, entry + COMPLEX);
-    v128.store(entry, f64x2.sub(v128.load(entry), sum));
+    const start = lu + ((row - 1) * size + row) * COMPLEX;
+    for (let entry = y + (row - 1) * stride; entry != y + row * stride; entry += COMPLEX) {
+      v128.store(entry, f64x2.sub(v128.load(entry), innerProduct(size - row, start, entry + stride, stride)));
+    }
   }
 }
