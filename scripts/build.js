@@ -2,11 +2,31 @@
 import { execFileSync } from 'node:child_process';
 import { chmodSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
+import { build } from 'esbuild';
 import { buildWasm } from './build-wasm.js';
 
 rmSync('dist', { recursive: true, force: true });
 await buildWasm();
 execFileSync(process.execPath, [createRequire(import.meta.url).resolve('typescript/bin/tsc'), '--noCheck'], {
   stdio: 'inherit',
+});
+
+// The command is also joined into a few files, since loading its modules one by one takes half as long as tfjs does.
+await build({
+  entryPoints: ['dist/src/cli/main.js'],
+  outdir: 'dist/src/cli',
+  allowOverwrite: true,
+  bundle: true,
+  splitting: true,
+  format: 'esm',
+  platform: 'node',
+  packages: 'external',
+  plugins: [
+    {
+      name: 'tfjs',
+      setup: (bundler) =>
+        bundler.onResolve({ filter: /tfjs\.cjs$/ }, () => ({ path: '../backends/tfjs.cjs', external: true })),
+    },
+  ],
 });
 chmodSync('dist/src/cli/main.js', 0o755);

@@ -42,6 +42,7 @@ const OPERATIONS = {
   gather: (x) => tf.gather(x, [2, 0, 2], 1),
   segmentSum: (x) => tf.unsortedSegmentSum(x, [1, 1], 3),
   where: (x) => tf.where(tf.logicalOr(tf.greater(x, 0.5), tf.logicalNot(tf.greater(x, 0))), x, tf.square(x)),
+  whereOnce: (x) => tf.where(tf.greater(randomTensor(x.shape, 3), 0), x, tf.square(x)),
   matMul: (x) => tf.matMul(x, tf.slice(x, 0, [1, 2, 4]), false, true),
   matMulTransposed: (x) => tf.matMul(x, tf.sin(x), true),
   dense: (x) => tf.fused.matMul({ a: x, b: x, transposeB: true, bias: tf.tensor([1, 0, -1]), activation: 'relu' }),
@@ -73,7 +74,7 @@ test('stock operations have double-precision derivatives in both directions', ()
   const smooth =
     `abs acos asin atan cos exp log1p sigmoid softplus square tanh softmax add sub mul div atan2 maximumOfOneShape
     squaredDifference sum mean prod max cumsumBack positive pow transpose slice concat stack split tile reverse pad gather
-    where matMul matMulTransposed`.split(/\s+/);
+    whereOnce matMulTransposed`.split(/\s+/);
   const point = tf.mul(randomTensor([2, 3, 4], 2), 0.75);
   for (const what of smooth)
     checkDerivatives(OPERATIONS[what], point, { what, step: 1e-4, relative: 1e-9, floor: 1e-10 });

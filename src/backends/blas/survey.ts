@@ -1,8 +1,8 @@
 import { spawnSync } from 'node:child_process';
 import { mkdirSync, readFileSync, renameSync, statSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { cpus, homedir } from 'node:os';
 import { dirname, join } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { InputError } from '../../errors.js';
 import { platform, type LoadedKernels } from '../selection.js';
 import { selfTest } from '../self-test.js';
@@ -46,7 +46,7 @@ function writeCache(cache: object): void {
 }
 
 function runTrial(path: string): Trial {
-  const probe = fileURLToPath(new URL('./probe.js', import.meta.url));
+  const probe = createRequire(import.meta.url).resolve('#src/backends/blas/probe.js');
   const run = spawnSync(process.execPath, [probe, path], { encoding: 'utf8', timeout: 30_000 });
   const report = run.stdout?.trim().split('\n').at(-1);
   if (run.status === 0 && report?.startsWith('{')) return { path, ...JSON.parse(report) };

@@ -1,3 +1,4 @@
+import { createRequire } from 'node:module';
 import { Worker } from 'node:worker_threads';
 import { runLoop, type Job } from '../double/batch-loops.js';
 import type { Runs } from '../double/runs.js';
@@ -66,9 +67,10 @@ export class ThreadTeam implements Team {
 
   private start(): void {
     this.started = true;
+    const script = createRequire(import.meta.url).resolve('#src/backends/threads/worker.js');
     for (let thread = 1; thread < this.size; thread++) {
       const workerData: WorkerSetup = { board: this.board.buffer, memory: this.memory, home: thread / this.size };
-      const worker = new Worker(new URL('./worker.js', import.meta.url), { workerData, execArgv: [], env: {} });
+      const worker = new Worker(script, { workerData, execArgv: [], env: {} });
       worker.on('error', (error) =>
         console.warn(`littrow: a worker thread failed, so work is slower: ${error.message}`),
       );
