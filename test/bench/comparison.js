@@ -5,7 +5,7 @@ const PEERS = ['fmmax', 'meent', 'grcwa', 'torcwa'];
 const TOLERANCE = { values: 1e-7, gradient: 1e-4 };
 
 /** Every peer's time on one row, after its answer has been checked against Littrow's under the same factorisation. */
-function timePeers({ work, slow }, mode, littrowUnder) {
+function timePeers({ work }, mode, runsOf, littrowUnder) {
   const timed = (peer, runs) => {
     const result = runPeer(peer, { case: work, mode, runs });
     if (!result.unsupported) {
@@ -23,18 +23,16 @@ function timePeers({ work, slow }, mode, littrowUnder) {
     );
     return { peer, ...result };
   };
-  // On a slow row, one run finds the fastest peer, and only that one is timed again.
-  const results = PEERS.map((peer) => timed(peer, slow ? 1 : 3));
-  let best = results.filter(({ unsupported }) => !unsupported).sort((a, b) => a.time - b.time)[0];
-  if (!best) throw new Error('No peer agrees with Littrow.');
-  if (slow) best = results[results.indexOf(best)] = timed(best.peer, 3);
-  return { results, best };
+  const results = PEERS.map((peer) => (runsOf(peer) ? timed(peer, runsOf(peer)) : { peer, unsupported: 'not run' }));
+  const ranking = results.filter(({ unsupported }) => !unsupported).sort((a, b) => a.time - b.time);
+  if (ranking.length === 0) throw new Error('No peer agrees with Littrow.');
+  return { results, ranking };
 }
 
 /** Littrow against the fastest peer on each row. */
 export function compare(names) {
   installPeers();
-  const [peerRows, ownRows] = [[], []];
+  const [peerRows, ownRows, rankings] = [[], [], new Map()];
   for (const row of ROWS.filter(({ name }) => names.length === 0 || names.includes(name))) {
     for (const mode of ['value', 'gradient']) {
       console.error(`${row.name}, ${mode}`);
@@ -48,13 +46,18 @@ export function compare(names) {
         const job = {
           case: work,
           mode,
-          runs: row.slow ? 3 : 9,
+          runs: row.enlarges ? 3 : 9,
           options: { factorization },
           productSize: backend === 'blas' && productSize,
         };
         return known.get(key) ?? known.set(key, runLittrow(job, backend)).get(key);
       };
-      const { results, best } = timePeers(row, mode, littrow);
+      // A row that only enlarges another is run by that row's two fastest peers, the second of them once.
+      const earlier = rankings.get(`${row.enlarges} ${mode}`);
+      const runsOf = (peer) => (earlier ? ([3, 1][earlier.findIndex((each) => each.peer === peer)] ?? 0) : 3);
+      const { results, ranking } = timePeers(row, mode, runsOf, littrow);
+      rankings.set(`${row.name} ${mode}`, ranking);
+      const [best] = ranking;
       peerRows.push([
         row.name,
         mode,
