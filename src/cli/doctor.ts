@@ -54,7 +54,7 @@ export function diagnose(select: () => void): Diagnosis {
 export function diagnosisText({ backend, problem, trials, advice, node, cores, memoryBytes }: Diagnosis): string {
   const rows = trials.map(({ path, description, gflops, failure }) => [
     gflops?.toFixed(0) ?? '-',
-    path === 'wasm' ? 'embedded WebAssembly SIMD' : (description ?? path),
+    path === 'wasm' ? 'embedded WebAssembly SIMD, on one thread' : (description ?? path),
     failure ?? 'passed',
   ]);
   return [

@@ -1,6 +1,5 @@
 import tf from '../backends/tfjs.cjs';
 import { add, type Complex } from '../linalg/complex.js';
-import { solveWith } from '../linalg/dense.js';
 import { constant } from '../linalg/exact.js';
 import type { TanhPlan } from '../linalg/functions/tanh.js';
 import { linearize } from '../linalg/linearize.js';
@@ -8,64 +7,22 @@ import { sumOf, withDerivative } from '../linalg/primitive.js';
 import { times } from '../linalg/sparse.js';
 import { unrecorded } from '../linalg/tape.js';
 import { mapTensors, scoped, tensorsIn, withTensors } from '../linalg/tree.js';
-import type { Node } from './assembly.js';
-import { chainsOf, illuminate, propagate, type Link, type Waves } from './chain.js';
+import { chainsOf, illuminate, propagate, type Link } from './chain.js';
+import { countLeaves, emit, visitsOf, type Visit } from './node-waves.js';
 import { convolutionsIn, curlBlocks } from './operators.js';
 import { leafSections, type Section } from './sections.js';
 import type { Sector } from './sectors.js';
 import type { Settings } from './settings.js';
-import { defectsOf, emissionOf, halves, probesOf, sideBySide, type Defects } from './slab-perturbation.js';
+import { defectsOf, sideBySide, type Defects } from './slab-perturbation.js';
 import type { Wavevectors } from './wavevectors.js';
 
 // The derivative of a solve without recording any O(n³) work. The stack is solved unrecorded. Then each layer's
 // equations are applied, recorded, to the fields that were found. When the model changes, those residuals ("defects")
-// change, and act as sources in the stack that is already factored. The defects are taken on all harmonics, so the
+// change, and act as sources in the stack that is already factored. The defects can be taken on all harmonics, so the
 // unrecorded solve may use any symmetry of today's values, even one that the derivative breaks.
 
 /** A stack under light. `incident` is [points, 2·harmonics, polarizations, 2]. */
 export type Stack = { sections: Section[]; k: Wavevectors; incident: Complex };
-
-/** A leaf, and the columns on which its defects are taken: fields along the layer, and perhaps Ez. */
-type Visit = { leaf: number; transverse: Complex[]; normal?: Complex };
-
-/** Follows waves that enter a node down to its leaves. The two copies in a doubled node share a visit. */
-function visitsOf(node: Node, fromAbove: Complex, fromBelow: Complex): Visit[] {
-  if (node.kind === 'uniform') return [{ leaf: node.leaf, transverse: [fromAbove, fromBelow] }];
-  if (node.kind === 'slab') {
-    const { s, u, normal } = probesOf(node, fromAbove, fromBelow);
-    return [{ leaf: node.leaf, transverse: [s, u], normal }];
-  }
-  if (node.kind === 'closed') throw new Error('A closed node has no parts.');
-  const { above, below, gap } = node;
-  const passed = times(below.scattering.s12, fromBelow);
-  const down = solveWith(gap, add(times(above.scattering.s21, fromAbove), times(above.scattering.s22, passed)));
-  const up = add(passed, times(below.scattering.s11, down));
-  if (above === below) return visitsOf(above, sideBySide([fromAbove, down]), sideBySide([up, fromBelow]));
-  return [...visitsOf(above, fromAbove, up), ...visitsOf(below, down, fromBelow)];
-}
-
-/** The waves that a node emits, taking its leaves' defects in the order of `visitsOf`. */
-function emit(node: Node, nextDefects: () => Defects): Waves {
-  if (node.kind === 'slab') return emissionOf(node, nextDefects());
-  if (node.kind !== 'pair') {
-    const [up, down] = nextDefects();
-    return { up, down };
-  }
-  const { above, below, gap } = node;
-  const first = emit(above, nextDefects);
-  const second = above === below ? undefined : emit(below, nextDefects);
-  const [ups, downs] = (['up', 'down'] as const).map((way) =>
-    second ? [first[way], second[way]] : halves(first[way]),
-  );
-  const down = solveWith(gap, add(downs[0], times(above.scattering.s22, ups[1])));
-  const up = add(ups[1], times(below.scattering.s11, down));
-  return { up: add(ups[0], times(above.scattering.s12, up)), down: add(downs[1], times(below.scattering.s21, down)) };
-}
-
-function countLeaves(node: Node): number {
-  if (node.kind !== 'pair') return 1;
-  return node.above === node.below ? 2 * countLeaves(node.above) : countLeaves(node.above) + countLeaves(node.below);
-}
 
 /** The waves that leave the stack at its top and its bottom, side by side. */
 export const leaving = ({ up, downs }: ReturnType<typeof propagate>): Complex =>
@@ -75,7 +32,7 @@ export const leaving = ({ up, downs }: ReturnType<typeof propagate>): Complex =>
  * Where a derivative is taken. Defects, the incident wave and the result have the coordinates of `frame`. That is all
  * harmonics, which the `lit` and the `idle` sectors make up, or else the one lit sector, if no derivative can leave it.
  */
-export interface Setting {
+export interface Framing {
   frame: Sector;
   lit: Sector[];
   idle: Sector[];
@@ -159,10 +116,10 @@ function responseTo(defects: Defects[], frame: Sector, sector: Sector, links: Li
 }
 
 /**
- * The waves that leave the stack, with their derivative. Returns nothing
- * if layers are cut into so many slabs that recording the whole solve is cheaper.
+ * The waves that leave the stack, with their derivative. Returns nothing if layers are cut into so many slabs that
+ * recording the whole solve is cheaper.
  */
-export function solveWithAdjoint(stack: Stack, { frame, lit, idle }: Setting, settings: Settings): Complex | undefined {
+export function solveWithAdjoint(stack: Stack, { frame, lit, idle }: Framing, settings: Settings): Complex | undefined {
   return scoped(() => {
     const plans: TanhPlan[] = [];
     const fixed = mapTensors(stack, constant);

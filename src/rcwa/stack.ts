@@ -58,7 +58,6 @@ function solveWithShortcuts(stack: Stack, staysPlanar: boolean, settings: Settin
   const recording = isRecording();
   if (!settings.shortcuts || stack.sections.length === 1 || (recording && settings.method !== 'auto')) return undefined;
 
-  const apart = recording && staysPlanar && harmonics.extent[1] === 0;
   const mirrors = mirrorsOf(stack, settings);
   const sectors = sectorsOf(harmonics, mirrors);
   const lit = sectors.filter(({ transverse }) => transverse.holdsPartOf(stack.incident));
@@ -66,7 +65,7 @@ function solveWithShortcuts(stack: Stack, staysPlanar: boolean, settings: Settin
   const attempt = { ...settings, used: new Set(used) };
   let waves: Complex | undefined;
   if (!recording) waves = solveIn(lit, stack, attempt);
-  else if (apart && !mirrors[0]) waves = solveApart(stack, sectors, attempt);
+  else if (staysPlanar && harmonics.extent[1] === 0 && !mirrors[0]) waves = solveApart(stack, sectors, attempt);
   else waves = solveWithAdjoint(stack, { frame: wholeSector(harmonics), lit, idle }, attempt);
   if (!waves) return undefined;
 

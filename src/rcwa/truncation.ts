@@ -6,8 +6,9 @@ import { unrecorded } from '../linalg/tape.js';
 import { scoped } from '../linalg/tree.js';
 import { checkMemory, fits, type Need } from './budget.js';
 import { circularHarmonics, rectangularHarmonics, type Harmonics } from './harmonics.js';
-import { atPoints, countPoints, type Problem } from './problem.js';
-import { respond, type Response } from './response.js';
+import type { Problem } from './problem.js';
+import { refine, type Refinement, type Search } from './refinement.js';
+import type { Response } from './response.js';
 import { gainWarnings, omitsPropagatingOrders } from './sanity.js';
 import { warnOnce, type Listeners, type Settings, type SolverOptions } from './settings.js';
 
@@ -58,83 +59,10 @@ function ladder(problem: Problem, varying: boolean[], growth: number): (step: nu
     first.map((order) => order && Math.max(Math.round(order * growth ** step), Math.round(order) + step));
 }
 
-type Sample = { harmonics: Harmonics; points: number[]; R: Float64Array; T: Float64Array };
+/** A truncation's size, which is checked before its harmonics are listed. */
+type Candidate = { count: number; extent: number[]; list(): Harmonics };
 
-/** For each point of `finer`, the largest change of an order's efficiency or of a total. */
-function changes(coarser: Sample, finer: Sample): number[] {
-  const columns = finer.R.length / finer.points.length / finer.harmonics.count;
-  const places = finer.harmonics.orders.map(([m, n]) => coarser.harmonics.placeOf(m, n));
-  const rows = new Map(coarser.points.map((point, row) => [point, row]));
-  return finer.points.map((point, row) => {
-    let worst = 0;
-    for (const name of ['R', 'T'] as const) {
-      for (let column = 0; column < columns; column++) {
-        let total = 0;
-        places.forEach((place, order) => {
-          const before =
-            place < 0 ? 0 : coarser[name][(rows.get(point)! * coarser.harmonics.count + place) * columns + column];
-          const change = finer[name][(row * places.length + order) * columns + column] - before;
-          total += change;
-          worst = Math.max(worst, Math.abs(change));
-        });
-        worst = Math.max(worst, Math.abs(total));
-      }
-    }
-    return worst;
-  });
-}
-
-interface Search {
-  /** The settings of a step, or nothing if it would be too large. */
-  at(step: number): Settings | undefined;
-  growth: number;
-  tolerance: number;
-  describe(settings: Settings): string;
-}
-
-/** Refines until every point has settled. Settled points drop out. `response` is the last solve, if it had all points. */
-function refine(
-  problem: Problem,
-  search: Search,
-  listeners: Listeners,
-): { steps: { settings: Settings; change?: number }[]; error: number; response?: Response } {
-  const count = countPoints(problem);
-  const errors = new Float64Array(count).fill(Infinity);
-  const lastChanges = new Float64Array(count).fill(Infinity);
-  const steps: { settings: Settings; change?: number }[] = [];
-  let points = Array.from(errors.keys());
-  let [previous, response]: [Sample?, Response?] = [];
-  for (let settings = search.at(0); settings && points.length; settings = search.at(steps.length)) {
-    const [stage, trial] = [search.describe(settings), settings];
-    const onFraction = (fraction: number): void => listeners.onProgress?.({ stage, fraction });
-    tf.dispose(response);
-    response = scoped(() => respond(atPoints(problem, count, points), { ...trial, onFraction }));
-    const sample = { harmonics: settings.harmonics, points, R: valuesOf(response.R), T: valuesOf(response.T) };
-    const changed = previous && changes(previous, sample);
-    changed?.forEach((change, row) => {
-      // An error that falls as 1/size leaves change/(growth − 1). The change before guards against a chance agreement.
-      const point = points[row];
-      const before =
-        steps.length > 1
-          ? lastChanges[point] / search.growth ** 2
-          : change < 1e-9
-            ? 0
-            : Math.max(change, search.tolerance * search.growth);
-      errors[point] = Math.max(change, before) / (search.growth - 1);
-      lastChanges[point] = change;
-    });
-    steps.push({ settings, change: changed?.reduce((a, b) => Math.max(a, b)) });
-    previous = sample;
-    points = points.filter((point) => errors[point] > search.tolerance);
-  }
-  return { steps, error: largest(errors), response: previous?.points.length === count ? response : undefined };
-}
-
-/** The stated truncation, as a size to check and a way to list its harmonics afterwards. */
-function stated(
-  { periods }: Problem,
-  { orders, harmonics }: SolverOptions,
-): { count: number; extent: number[]; list(): Harmonics } | undefined {
+function stated({ periods }: Problem, { orders, harmonics }: SolverOptions): Candidate | undefined {
   if (harmonics !== undefined && periods.length === 2) {
     const [x, y] = periods.map((period) => valuesOf(period)[0]);
     const extent = [x / y, y / x].map((ratio) => Math.sqrt((harmonics * ratio) / Math.PI));
@@ -148,7 +76,7 @@ function stated(
   return rectangle([m, n]);
 }
 
-function rectangle([m, n]: number[]): { count: number; extent: number[]; list(): Harmonics } {
+function rectangle([m, n]: number[]): Candidate {
   return { count: (2 * m + 1) * (2 * n + 1), extent: [m, n], list: () => rectangularHarmonics(m, n) };
 }
 
@@ -164,11 +92,7 @@ export function chooseTruncation(problem: Problem, options: SolverOptions & List
   const given = axes === 0 ? rectangle([0, 0]) : stated(problem, options);
   const sloped = leavesOf(problem.strata).some((stratum) => stratum.kind === 'shapes' && stratum.slices === undefined);
 
-  const settingsFor = (
-    harmonics: ReturnType<typeof rectangle>,
-    slices: number,
-    required: boolean,
-  ): Settings | undefined => {
+  const settingsFor = (harmonics: Candidate, slices: number, required: boolean): Settings | undefined => {
     const size = { harmonics, slices, method, shortcuts, memoryLimit };
     if (required) checkMemory(problem, size, need, options.harmonics ? 'solver.harmonics' : 'solver.orders');
     else if (!fits(problem, size, need)) return undefined;
@@ -176,7 +100,7 @@ export function chooseTruncation(problem: Problem, options: SolverOptions & List
   };
 
   gainWarnings(problem).forEach((warning) => onWarning(warning));
-  const searches: ReturnType<typeof refine>[] = [];
+  const searches: Refinement[] = [];
   const run = (search: Search): Settings => {
     searches.push(unrecorded(() => refine(problem, search, options)));
     return searches.at(-1)!.steps.at(-1)!.settings;

@@ -48,8 +48,8 @@ export const pixels = () => ({
 /** `targets` are the speed-ups aimed for, by backend. */
 export const ROWS = [
   { name: 'A357', work: pillars([10, 8], 30), targets: { blas: 4, wasm: 0.5 } },
-  { name: 'A775', work: pillars([15, 12], 30), targets: { blas: 4 }, enlarges: 'A357' },
   { name: 'B', work: pillars([10, 8], 0), targets: { blas: 30 } },
   { name: 'C', work: trapezoid(), targets: { blas: 10, wasm: 2 } },
   { name: 'D', work: pixels(), targets: { blas: 12 } },
+  { name: 'A775', work: pillars([15, 12], 30), targets: { blas: 4 }, enlarges: 'A357' },
 ];
