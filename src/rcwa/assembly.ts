@@ -1,6 +1,6 @@
 import type { Complex } from '../linalg/complex.js';
 import type { Factors } from '../linalg/dense.js';
-import { planTanh, type TanhPlan } from '../linalg/functions/tanh.js';
+import { planTanh, spectrumOf, type Spectrum, type TanhPlan } from '../linalg/functions/tanh.js';
 import { isRecording } from '../linalg/tape.js';
 import { scoped, tensorsIn } from '../linalg/tree.js';
 import { symmetriesOf } from './convolution.js';
@@ -9,7 +9,7 @@ import { byDoubling, join, type Scattering } from './scattering.js';
 import { leafSections, type PatternedSection, type Section } from './sections.js';
 import type { Sector } from './sectors.js';
 import type { Settings } from './settings.js';
-import { eigenFraction, padeFraction, rootFraction, slabOf, spectralBound, squaredPhase, type Slab } from './slab.js';
+import { eigenFraction, padeFraction, rootFraction, slabOf, squaredPhase, type Slab } from './slab.js';
 import type { Wavevectors } from './wavevectors.js';
 
 /** `leaf` numbers the section among `leafSections`. `z` belongs to the whole layer, before `plan.halvings`. */
@@ -80,9 +80,9 @@ export function assembler({ sections, k, settings, sectors, adjoint }: Assembly)
         return { operators, powers: [z, productFor(operators)(z, z)] };
       });
     const prepared = sectors.map((_, index) => prepare(index));
-    const boundIn = (_: Sector, index: number): number =>
-      scoped(() => spectralBound((prepared[index] ?? prepare(index)).powers[1]));
-    const plan = adjoint?.plans[leaf] ?? planTanh(Math.max(...considered.map(boundIn)));
+    const spectrumIn = (_: Sector, index: number): Spectrum =>
+      scoped(() => spectrumOf((prepared[index] ?? prepare(index)).powers));
+    const plan = adjoint?.plans[leaf] ?? planTanh(considered.map(spectrumIn));
     if (adjoint) adjoint.plans[leaf] = plan;
 
     return prepared.map(({ operators, powers }) => {

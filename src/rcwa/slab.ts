@@ -1,5 +1,5 @@
 import { combine, MINUS_I, multiply, scale, subtract, type Complex } from '../linalg/complex.js';
-import { factor, largestNorm, matMul, solveWith, type Factors } from '../linalg/dense.js';
+import { factor, matMul, solveWith, type Factors } from '../linalg/dense.js';
 import { expm } from '../linalg/functions/expm.js';
 import { spectralFunctions } from '../linalg/functions/spectral.js';
 import { sqrtm } from '../linalg/functions/sqrtm.js';
@@ -20,9 +20,6 @@ export type SlabFraction = TanhFraction & { halvings: number };
 /** Z = (hΓ)² for the whole layer. */
 export const squaredPhase = (pq: Complex, half: Complex): Complex =>
   scoped(() => perPoint(scale(-1, multiply(half, half)), pq));
-
-/** An upper bound of Z's spectral radius, from Z². Metals raise it above anything that the wavevectors predict. */
-export const spectralBound = (zSquared: Complex): number => Math.sqrt(largestNorm(zSquared));
 
 /** `auto`: a Padé approximant in Z, with no root and no branch. `powers` is [Z, Z²]. */
 export function padeFraction(powers: Complex[], half: Complex, plan: TanhPlan, operators: Operators): SlabFraction {

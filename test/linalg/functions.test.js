@@ -1,14 +1,15 @@
 import { combine, multiply, scale } from '#src/linalg/complex.js';
 import { factor, identityLike, inverse, matMul, solveWith } from '#src/linalg/dense.js';
 import { expm } from '#src/linalg/functions/expm.js';
+import * as scalar from '#src/linalg/functions/scalar.js';
 import { spectralFunctions } from '#src/linalg/functions/spectral.js';
 import { sqrtm } from '#src/linalg/functions/sqrtm.js';
-import { planTanh, tanhFraction } from '#src/linalg/functions/tanh.js';
+import { planTanh, spectrumOf, tanhFraction } from '#src/linalg/functions/tanh.js';
 import { tanhOfModes } from '#src/rcwa/eigen-functions.js';
 import { exact, jacobian, tf } from 'littrow';
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
-import { checkDerivatives, close, differences, randomTensor } from '../helpers.js';
+import { checkDerivatives, close, differences, numbers, randomTensor } from '../helpers.js';
 
 /** A dense matrix with the given eigenvalues; the same eigenvectors for the same size. */
 function withEigenvalues(values) {
@@ -64,21 +65,41 @@ test('sqrtm says why it does not converge', () => {
   assert.throws(() => sqrtm(diagonal([1, 0], [0, 0])), /did not converge: the matrix is singular/);
 });
 
-test('every step of the tanh ladder is right to rounding, for decaying and for travelling waves', () => {
-  for (const radius of [1e-4, 0.05, 0.5, 3, 10, 30, 60, 500, 1e6]) {
-    const plan = planTanh(radius);
-    for (const z of [radius, -radius]) {
-      const { numerator, denominator } = tanhFraction([exact([[[[z, 0]]]])], plan, matMul);
-      const expected = tanhRatio(z / 4 ** plan.halvings);
-      // Near a pole of tan the ratio magnifies the error of its angle.
-      close(
-        ratio(numerator, denominator),
-        [expected, 0],
-        2e-14 * (1 + Math.abs(z / 4 ** plan.halvings) * expected ** 2),
-        `z = ${z}`,
-      );
+test('every plan is right to rounding on its whole spectrum, and decaying waves get a cheaper one', () => {
+  const planFor = (eigenvalues) => {
+    const z = multiply(identityLike(tf.zeros([1, eigenvalues.length, eigenvalues.length, 2])), exact([[eigenvalues]]));
+    return planTanh([spectrumOf([z, matMul(z, z)])]);
+  };
+  for (const radius of [1e-4, 0.05, 0.5, 3, 10, 30, 60, 110, 150, 500, 1e6]) {
+    for (const angle of [0, 0.3, 0.8, 1.5, 2.5, Math.PI]) {
+      const eigenvalues = [
+        [radius, 0],
+        [0.7 * radius * Math.cos(angle), 0.7 * radius * Math.sin(angle)],
+        [-0.01 * radius, 0],
+      ];
+      const plan = planFor(eigenvalues);
+      for (const z of eigenvalues) {
+        const fraction = tanhFraction([exact([[[z]]])], plan, matMul);
+        const x = scalar.stretch(2 ** -plan.halvings, scalar.sqrt(z));
+        const [even, odd] = [numbers(fraction.denominator), scalar.times(x, numbers(fraction.numerator))];
+        // (D − xN) / (D + xN) is exp(−2x), the slab's transmission for this mode.
+        close(
+          scalar.over(scalar.minus(even, odd), scalar.plus(even, odd)),
+          scalar.exp(scalar.stretch(-2, x)),
+          Math.max(2e-14, (Number.EPSILON * Math.cosh(x[0])) / 5),
+          `z = ${z}`,
+        );
+      }
     }
   }
+  const [decaying, travelling] = [1, -1].map(
+    (sign) =>
+      planFor([
+        [50 * sign, 0],
+        [0, 0],
+      ]).denominator.length,
+  );
+  assert.ok(decaying < travelling);
 });
 
 test('the spectral method is right, and its derivative exact, at equal, close and zero eigenvalues', () => {

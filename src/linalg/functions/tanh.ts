@@ -1,5 +1,6 @@
-import type { Complex } from '../complex.js';
-import type { Product } from '../dense.js';
+import { combine, type Complex } from '../complex.js';
+import { largestNorm, type Product } from '../dense.js';
+import { unrecorded } from '../tape.js';
 import { scoped } from '../tree.js';
 import { evenTerms, oddTerms, padeCoefficients, polynomial, powersUpTo } from './polynomial.js';
 
@@ -16,15 +17,55 @@ export interface TanhPlan {
   denominator: number[];
 }
 
-/** The largest |x| at which the approximant of exp 2x, and so the layer's S-matrix, is right to rounding. */
-function reach(order: number): number {
-  // The error is (n!)² / ((2n)! (2n + 1)!) · (2x)^(2n + 1) at worst, which is for imaginary x.
-  let factor = 1 / (2 * order + 1);
-  for (let k = 1; k <= order; k++) factor /= (order + k) ** 2;
-  return (Number.EPSILON / factor) ** (1 / (2 * order + 1)) / 2;
+/** Two discs that each hold every eigenvalue of Z: one of `radius` about 0, and one of `spread` about radius / 2. */
+export interface Spectrum {
+  radius: number;
+  spread: number;
 }
 
-// Each step costs one more product. Beyond the last, cosh √Z spans so many digits that halving is the better way.
+/** From the norms of Z² and (Z − radius/2)². Metals raise both above anything that the wavevectors predict. */
+export function spectrumOf([z, zSquared]: Complex[]): Spectrum {
+  const radius = Math.sqrt(largestNorm(zSquared));
+  const shifted = (): Complex =>
+    combine(
+      [
+        [1, zSquared],
+        [-radius, z],
+      ],
+      radius ** 2 / 4,
+    );
+  return { radius, spread: Math.sqrt(unrecorded(() => scoped(() => largestNorm(shifted())))) };
+}
+
+/**
+ * The error of the Padé approximant to exp(−2x) at x² = re + i·im, which is that of the slab's S-matrix, over the error
+ * allowed: a few roundings, or for a decaying wave a tenth of the rounding of its denominator, cosh x.
+ */
+function errorAt(order: number, re: number, im: number): number {
+  const size = Math.hypot(re, im);
+  const decay = Math.sqrt(Math.max(0, size + re) / 2);
+  let error = (2 * Math.sqrt(size)) ** (2 * order + 1) / (2 * order + 1);
+  for (let k = 1; k <= order; k++) error /= (order + k) ** 2;
+  const allowed = Number.EPSILON * Math.max(4, Math.cosh(decay) / 10);
+  return (error * Math.exp(-2 * decay + re / (2 * order + 1))) / allowed;
+}
+
+/**
+ * The largest error on the edge of the two discs' overlap. In a dielectric the large eigenvalues are those of decaying
+ * waves, near the positive axis, which need a lower degree than travelling ones.
+ */
+function worstError(order: number, { radius, spread }: Spectrum): number {
+  let worst = 0;
+  for (let step = 0; step <= 32; step++) {
+    const [cos, sin] = [Math.cos((step * Math.PI) / 32), Math.sin((step * Math.PI) / 32)];
+    const along = (radius / 2) * cos;
+    const reach = Math.min(radius, along + Math.sqrt(Math.max(0, spread ** 2 - ((radius / 2) * sin) ** 2)));
+    if (reach > 0) worst = Math.max(worst, errorAt(order, reach * cos, reach * sin));
+  }
+  return worst;
+}
+
+// The degree in Z, and the powers to form. Each step costs one more product.
 const LADDER = [
   [2, 2],
   [3, 3],
@@ -36,16 +77,23 @@ const LADDER = [
 ].map(([degree, powers]) => {
   const order = 2 * degree + 1;
   const coefficients = padeCoefficients(order).map((coefficient, k) => coefficient * 2 ** k);
-  return { reach: reach(order), powers, numerator: oddTerms(coefficients), denominator: evenTerms(coefficients) };
+  return { order, powers, numerator: oddTerms(coefficients), denominator: evenTerms(coefficients) };
 });
 
-/** The cheapest plan for a Z whose eigenvalues are at most `spectralRadius` in size. */
-export function planTanh(spectralRadius: number): TanhPlan {
-  const argument = Math.sqrt(spectralRadius);
-  const last = LADDER[LADDER.length - 1];
-  const halvings = Math.max(0, Math.ceil(Math.log2(argument / last.reach)));
-  const { powers, numerator, denominator } = LADDER.find((step) => argument / 2 ** halvings <= step.reach) ?? last;
-  return { halvings, powers, numerator, denominator };
+// Beyond this, cosh √Z spans so many digits that halving is the better way, whatever the degree.
+const LARGEST_ROOT = 13;
+
+/** The cheapest plan that is right to rounding on each of the spectra. */
+export function planTanh(spectra: Spectrum[]): TanhPlan {
+  const root = Math.sqrt(Math.max(...spectra.map(({ radius }) => radius)));
+  for (let halvings = Math.max(0, Math.ceil(Math.log2(root / LARGEST_ROOT))); ; halvings++) {
+    const halved = spectra.map(({ radius, spread }) => ({
+      radius: radius / 4 ** halvings,
+      spread: spread / 4 ** halvings,
+    }));
+    const step = LADDER.find(({ order }) => halved.every((spectrum) => worstError(order, spectrum) <= 1));
+    if (step) return { halvings, powers: step.powers, numerator: step.numerator, denominator: step.denominator };
+  }
 }
 
 /** The fraction for the halved argument Z / 4^halvings, from the first powers of Z itself. */
