@@ -159,8 +159,13 @@ test('dR/dθ is zero at normal incidence on a symmetric grating', () => {
 test('nothing passes through single precision', () => {
   const reflectance = (thickness) =>
     solve(grating({ thickness }), { wavelength: 1, polarization: 'p' }, { orders: 10 }).reflectance();
-  const change = reflectance(0.3 + 1e-9).arraySync() - reflectance(0.3).arraySync();
-  close(change / 1e-9, tf.grad(reflectance)(exact(0.3)), 1e-5);
+  // R is rounded by about 1e-14 here under any method, which is 1e-5 of one such step, so many steps are averaged.
+  const starts = Array.from({ length: 100 }, (_, k) => 0.3 + (k - 49.5) * 1e-12);
+  const slopes = starts.map((start) => {
+    const end = start + 1e-9;
+    return tf.tidy(() => reflectance(end).arraySync() - reflectance(start).arraySync()) / (end - start);
+  });
+  close(slopes.reduce((sum, slope) => sum + slope) / slopes.length, tf.grad(reflectance)(exact(0.3 + 0.5e-9)), 1e-5);
 });
 
 test('a batch of wavelengths and per-point numbers have the gradients of single solves', () => {

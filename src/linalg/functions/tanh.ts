@@ -1,5 +1,5 @@
 import { combine, type Complex } from '../complex.js';
-import { largestNorm, type Product } from '../dense.js';
+import { largestNorm, rowsOf, type Product } from '../dense.js';
 import { unrecorded } from '../tape.js';
 import { scoped } from '../tree.js';
 import { evenTerms, oddTerms, padeCoefficients, polynomial, powersUpTo } from './polynomial.js';
@@ -21,6 +21,8 @@ export interface TanhPlan {
 export interface Spectrum {
   radius: number;
   spread: number;
+  /** How many eigenvalues there are. */
+  size: number;
 }
 
 /** From the norms of Z² and (Z − radius/2)². Metals raise both above anything that the wavevectors predict. */
@@ -34,7 +36,7 @@ export function spectrumOf([z, zSquared]: Complex[]): Spectrum {
       ],
       radius ** 2 / 4,
     );
-  return { radius, spread: Math.sqrt(unrecorded(() => scoped(() => largestNorm(shifted())))) };
+  return { radius, size: rowsOf(z), spread: Math.sqrt(unrecorded(() => scoped(() => largestNorm(shifted())))) };
 }
 
 /**
@@ -54,7 +56,7 @@ function errorAt(order: number, re: number, im: number): number {
  * The largest error on the edge of the two discs' overlap. In a dielectric the large eigenvalues are those of decaying
  * waves, near the positive axis, which need a lower degree than travelling ones.
  */
-function worstError(order: number, { radius, spread }: Spectrum): number {
+function worstError(order: number, radius: number, spread: number): number {
   let worst = 0;
   for (let step = 0; step <= 32; step++) {
     const [cos, sin] = [Math.cos((step * Math.PI) / 32), Math.sin((step * Math.PI) / 32)];
@@ -80,18 +82,18 @@ const LADDER = [
   return { order, powers, numerator: oddTerms(coefficients), denominator: evenTerms(coefficients) };
 });
 
-// Beyond this, cosh √Z spans so many digits that halving is the better way, whatever the degree.
-const LARGEST_ROOT = 13;
+// The denominator spans cosh √Z, and its rounding grows with that: to about 1e-14 of a result at √Z = 9, and 1e-13 at
+// 13. Large matrices are rounded that much anyway, and there a halving is dear.
+const largestRoot = (size: number): number => (size < 256 ? 9 : 13);
 
 /** The cheapest plan that is right to rounding on each of the spectra. */
 export function planTanh(spectra: Spectrum[]): TanhPlan {
   const root = Math.sqrt(Math.max(...spectra.map(({ radius }) => radius)));
-  for (let halvings = Math.max(0, Math.ceil(Math.log2(root / LARGEST_ROOT))); ; halvings++) {
-    const halved = spectra.map(({ radius, spread }) => ({
-      radius: radius / 4 ** halvings,
-      spread: spread / 4 ** halvings,
-    }));
-    const step = LADDER.find(({ order }) => halved.every((spectrum) => worstError(order, spectrum) <= 1));
+  for (let halvings = Math.max(0, Math.ceil(Math.log2(root / largestRoot(spectra[0].size)))); ; halvings++) {
+    const shrink = 4 ** -halvings;
+    const step = LADDER.find(({ order }) =>
+      spectra.every(({ radius, spread }) => worstError(order, shrink * radius, shrink * spread) <= 1),
+    );
     if (step) return { halvings, powers: step.powers, numerator: step.numerator, denominator: step.denominator };
   }
 }
