@@ -23,7 +23,7 @@ function timePeers({ work }, mode, runsOf, littrowUnder) {
     );
     return { peer, ...result };
   };
-  const results = PEERS.map((peer) => (runsOf(peer) ? timed(peer, runsOf(peer)) : { peer, unsupported: 'not run' }));
+  const results = PEERS.map((peer) => timed(peer, runsOf(peer)));
   const ranking = results.filter(({ unsupported }) => !unsupported).sort((a, b) => a.time - b.time);
   if (ranking.length === 0) throw new Error('No peer agrees with Littrow.');
   return { results, ranking };
@@ -52,9 +52,9 @@ export function compare(names) {
         };
         return known.get(key) ?? known.set(key, runLittrow(job, backend)).get(key);
       };
-      // A row that only enlarges another is run by that row's two fastest peers, the second of them once.
+      // A row that only enlarges another takes minutes, so all but that row's fastest peer run it once.
       const earlier = rankings.get(`${row.enlarges} ${mode}`);
-      const runsOf = (peer) => (earlier ? ([3, 1][earlier.findIndex((each) => each.peer === peer)] ?? 0) : 3);
+      const runsOf = (peer) => (earlier && earlier[0].peer !== peer ? 1 : 3);
       const { results, ranking } = timePeers(row, mode, runsOf, littrow);
       rankings.set(`${row.name} ${mode}`, ranking);
       const [best] = ranking;
