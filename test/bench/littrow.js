@@ -1,6 +1,6 @@
 // Littrow's side of the benchmark: one job on standard input, one line of results out, as for the peers.
 import { readFileSync } from 'node:fs';
-import { kernelSet } from '#src/backends/selection.js';
+import { kernelSet, loadedKernels } from '#src/backends/selection.js';
 import { measureSpeed } from '#src/backends/self-test.js';
 import { currentBackend, exact, jacobian, solve, tf } from 'littrow';
 
@@ -67,6 +67,7 @@ const seconds = Array.from({ length: runs }, () => {
 const { user, system } = process.cpuUsage(cpuBefore);
 const cores = (user + system) / 1e6 / seconds.reduce((sum, each) => sum + each);
 const peakBytes = 1024 * process.resourceUsage().maxRSS;
+loadedKernels().threads?.use(true);
 const productSeconds = productSize && (8 * productSize ** 3) / measureSpeed(kernelSet(), productSize, 500) / 1e9;
 console.log(
   JSON.stringify({ ...result, seconds, cores, peakBytes, productSeconds, setup: currentBackend().description }),
