@@ -40,6 +40,14 @@ export type Side = 'left' | 'right';
 
 export type ComplexNumber = readonly [re: number, im: number];
 
+/** +i·√|z| on the negative real axis. */
+export function principalRoot([re, im]: ComplexNumber): ComplexNumber {
+  const larger = Math.sqrt((Math.sqrt(re * re + im * im) + Math.abs(re)) / 2);
+  const smaller = larger === 0 ? 0 : Math.abs(im) / (2 * larger);
+  const sign = im < 0 ? -1 : 1;
+  return re >= 0 ? [larger, sign * smaller] : [smaller, sign * larger];
+}
+
 /** Where a rows × columns matrix may be non-zero: entry k is at (row[k], column[k]). */
 export interface SparsePattern {
   rows: number;

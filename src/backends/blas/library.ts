@@ -1,4 +1,5 @@
 import { createRequire } from 'node:module';
+import { plainRuns } from '../double/runs.js';
 import type { KernelSet, MatrixView } from '../kernel-set.js';
 
 type Routine = (...pointers: (ArrayBufferView | number)[]) => void;
@@ -70,16 +71,12 @@ const [ONE, ZERO] = [1, 0].map((re) => new Float64Array(Float64Array.of(re, 0).b
 
 const at = ({ data, offset }: MatrixView): Float64Array => (offset ? data.subarray(offset) : data);
 
-function swap(data: Float64Array, i: number, j: number, count: number): void {
-  for (const end = i + count; i < end; i++, j++) {
-    const held = data[i];
-    data[i] = data[j];
-    data[j] = held;
-  }
-}
+/** From this size, three real products for a complex one (zgemm3m) save more than splitting the matrices costs. */
+export const THREE_PRODUCTS_FROM = 400;
 
 /** LAPACK is column-major, so it sees every row-major matrix as its transpose. */
 function kernelsFrom(routine: (name: string, pointers: number, letters: number) => Routine): KernelSet {
+  const zgemm3m = attempt(() => routine('zgemm3m', 13, 2));
   const [zgemm, dgemm] = [routine('zgemm', 13, 2), routine('dgemm', 13, 2)];
   const [zgetrf, ztrsm, zgeev] = [routine('zgetrf', 6, 0), routine('ztrsm', 11, 4), routine('zgeev', 14, 2)];
   const int = integerCells();
@@ -94,10 +91,12 @@ function kernelsFrom(routine: (name: string, pointers: number, letters: number) 
       gemm(adjointB ? C : N, adjointA ? C : N, m, n, k, ONE, at(b), adjointB ? k : m, at(a), adjointA ? n : k, ZERO, at(c), m, 1, 1);
     };
 
+  const [usual, large] = [zgemm, zgemm3m ?? zgemm].map(product);
   let pivots = new Int32Array(0);
 
   return {
-    multiply: product(zgemm),
+    multiply: (shape, a, b, c) =>
+      (Math.min(shape.rows, shape.inner, shape.columns) < THREE_PRODUCTS_FROM ? usual : large)(shape, a, b, c),
     multiplyReal: product(dgemm),
 
     factor(size, lu) {
@@ -112,24 +111,17 @@ function kernelsFrom(routine: (name: string, pointers: number, letters: number) 
     },
 
     // Aᵀ = P·L·U. A left solve is Xᵀ·op(Aᵀ) = Bᵀ to LAPACK, and a right solve is op(Aᵀ)·Xᵀ = Bᵀ.
-    solve({ size, count, side, adjoint }, lu, b, runs) {
+    solve({ size, count, side, adjoint }, lu, b, runs = plainRuns) {
       const left = side === 'left';
       const [n, rows, columns] = [int(size), int(left ? count : size), int(left ? size : count)];
       const triangle = (part: Uint8Array): void => {
         const diagonal = part === L ? U : N;
         ztrsm(left ? R : L, part, adjoint ? C : N, diagonal, rows, columns, ONE, at(lu), n, at(b), rows, 1, 1, 1, 1);
       };
-      const interchange = (forward: boolean): void => {
-        const [lines, width] = left ? [1, 2 * count] : [count, 2];
-        for (let line = 0, start = b.offset; line < lines; line++, start += 2 * size) {
-          for (let step = 0; step < size; step++) {
-            const i = forward ? step : size - 1 - step;
-            const j = lu.data[lu.offset + 2 * size * size + i];
-            if (j !== i) swap(b.data, start + i * width, start + j * width, width);
-          }
-        }
-      };
-      if (count <= 4 && left && !adjoint && runs?.substitute) {
+      const pivots = { data: lu.data, offset: lu.offset + 2 * size * size };
+      const interchange = (forward: boolean): void =>
+        runs.interchange(b, pivots, size, left ? 1 : count, left ? count : 1, forward);
+      if (count <= 4 && left && !adjoint && runs.substitute) {
         runs.substitute(b, lu, size, count);
         return interchange(false);
       }
@@ -153,10 +145,15 @@ function kernelsFrom(routine: (name: string, pointers: number, letters: number) 
       transposed(a, matrix);
       // LAPACK prints to standard output and may stop the process when it meets a NaN.
       if (!matrix.data.every(Number.isFinite)) return false;
+      // Some builds scale a matrix of extreme entries and then fail to scale its eigenvalues back.
+      const largest = matrix.data.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
+      const unit = largest > 0 ? 2 ** Math.floor(Math.log2(largest)) : 1;
+      matrix.data.forEach((value, i) => (matrix.data[i] = value / unit));
       const workLength = 130 * size + 4160;
       const [n, work, realWork] = [int(size), new Float64Array(2 * workLength), new Float64Array(2 * size + 16)];
       // prettier-ignore
       zgeev(N, V, n, matrix.data, n, at(values), work, int(1), right.data, n, work, int(workLength), realWork, status, 1, 1);
+      for (let i = 0; i < 2 * size; i++) values.data[values.offset + i] *= unit;
       transposed(right, vectors);
       return status[0] === 0;
     },

@@ -18,7 +18,7 @@ export interface Trial {
 }
 
 const cacheFile = (): string =>
-  join(process.env.XDG_CACHE_HOME || join(homedir(), '.cache'), 'littrow', 'kernels-v1.json');
+  join(process.env.XDG_CACHE_HOME || join(homedir(), '.cache'), 'littrow', 'kernels-v2.json');
 
 /** Everything that a trial's outcome depends on. */
 function cacheKey(path: string): string {

@@ -1,4 +1,4 @@
-import type { Primitives } from '../primitives.js';
+import { principalRoot, type Primitives } from '../primitives.js';
 import tf from '../tfjs.cjs';
 import type { Kernel, KernelTable } from './backend.js';
 import { overBatch, type Input } from './over-batch.js';
@@ -24,12 +24,7 @@ const exp = map((re, im, out, at) => {
   out[at + 1] = modulus * Math.sin(im);
 });
 
-const sqrt = map((re, im, out, at) => {
-  const larger = Math.sqrt((Math.sqrt(re * re + im * im) + Math.abs(re)) / 2);
-  const smaller = larger === 0 ? 0 : Math.abs(im) / (2 * larger);
-  out[at] = re >= 0 ? larger : smaller;
-  out[at + 1] = (im < 0 ? -1 : 1) * (re >= 0 ? smaller : larger);
-});
+const sqrt = map((re, im, out, at) => out.set(principalRoot([re, im]), at));
 
 const multiply: Kernel<Primitives['ComplexMultiply']> = (backend, inputs, { conjugateA }) => {
   const shapes = [inputs.a.shape.slice(0, -1), inputs.b.shape.slice(0, -1)];

@@ -88,6 +88,9 @@ export interface SparseSettings {
   count: number;
 }
 
+// Rows that are worked on together, so that each entry of the sparse matrix is loaded once for all of them.
+const SPARSE_BLOCK = 8;
+
 /** Parts are rows of the result. */
 const sparseMultiply: BatchLoop<SparseSettings & { conjugate: boolean }> = (
   { settings, operands: [out, sparse, dense], indices: [row, column] },
@@ -110,17 +113,9 @@ const sparseMultiply: BatchLoop<SparseSettings & { conjugate: boolean }> = (
     entries.start = k * sparse.stride;
     out.data.fill(0, o + 2 * first * width, o + 2 * end * width);
     if (left) return runs.addSparse(out.data, o, dense.data, k * dense.stride, entries, width, first, end);
-    for (let line = first; line < end; line++) {
-      runs.addSparse(
-        out.data,
-        o + 2 * line * width,
-        dense.data,
-        k * dense.stride + 2 * line * rows,
-        entries,
-        1,
-        0,
-        columns,
-      );
+    for (let line = first; line < end; line += SPARSE_BLOCK) {
+      const [lines, i] = [Math.min(SPARSE_BLOCK, end - line), k * dense.stride + 2 * line * rows];
+      runs.addSparseRight(out.data, o + 2 * line * width, dense.data, i, entries, lines, width, rows);
     }
   });
 };

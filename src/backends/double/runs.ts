@@ -62,6 +62,19 @@ export interface Runs {
     first: number,
     end: number,
   ): void;
+  /** y += x·S on `lines` rows, whose lengths are `widthY` and `widthX`. */
+  addSparseRight(
+    y: Doubles,
+    o: number,
+    x: Doubles,
+    i: number,
+    entries: SparseEntries,
+    lines: number,
+    widthY: number,
+    widthX: number,
+  ): void;
+  /** In each of `lines` lines, swaps item i with item pivots[i], for `size` items of `width` entries. */
+  interchange(y: MatrixView, pivots: MatrixView, size: number, lines: number, width: number, forward: boolean): void;
   /** y = Σ a·conj(b), conjugated if `sign` is −1. The steps count doubles. */
   dot(
     y: Doubles,
@@ -131,6 +144,23 @@ export const plainRuns: Runs = {
         values[start + 2 * k],
         sign * values[start + 2 * k + 1],
       );
+    }
+  },
+  addSparseRight(y, o, x, i, entries, lines, widthY, widthX) {
+    for (let line = 0; line < lines; line++)
+      plainRuns.addSparse(y, o + 2 * line * widthY, x, i + 2 * line * widthX, entries, 1, 0, widthY);
+  },
+  interchange({ data, offset }, pivots, size, lines, width, forward) {
+    for (; lines > 0; lines--, offset += 2 * size * width) {
+      for (let step = 0; step < size; step++) {
+        const i = forward ? step : size - 1 - step;
+        let [p, q] = [offset + 2 * i * width, offset + 2 * pivots.data[pivots.offset + i] * width];
+        for (const end = p === q ? p : p + 2 * width; p < end; p++, q++) {
+          const held = data[p];
+          data[p] = data[q];
+          data[q] = held;
+        }
+      }
     }
   },
   dot(y, o, a, i, stepA, b, j, stepB, count, sign) {

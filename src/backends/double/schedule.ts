@@ -16,6 +16,11 @@ const WORTH_SHARING_NANOSECONDS = 15_000;
 const THREADED_BY_LIBRARY_FLOPS = 4e6;
 const LEAST_PART_NANOSECONDS = 8000;
 
+// A library's threads spin for about this long after their work, and would take the cores from the team's.
+const LIBRARY_SPIN_MILLISECONDS = 100;
+
+let libraryBusyUntil = 0;
+
 const nanosecondsOf = ({ flops = 0, doubles }: Cost): number => flops / 30 + doubles / 4;
 
 const isForLibrary = ({ flops = 0 }: Cost): boolean =>
@@ -37,14 +42,17 @@ export function runJob(job: Job, members: number, cost: Cost): boolean {
   const forLibrary = isForLibrary(cost);
   loaded?.threads?.use(forLibrary);
   const nanoseconds = members * nanosecondsOf(cost);
+  const crowded = !loaded && members < 8 && performance.now() < libraryBusyUntil;
   const shareable =
-    job.units > 1 && nanoseconds > WORTH_SHARING_NANOSECONDS && !forLibrary && (!loaded || loaded.source);
+    job.units > 1 && nanoseconds > WORTH_SHARING_NANOSECONDS && !forLibrary && !crowded && (!loaded || loaded.source);
   const team = platform.team();
   if (forLibrary) team?.rest();
   // A job that the team cannot do, or that fails there, is done again here, where its error can be thrown.
-  if (job.operands.every(({ data }) => team?.holds(data)) && team!.run(job, shareable ? nanoseconds : 0, loaded))
-    return true;
-  return runLoop(job, 0, job.units, { kernels: kernelSet, runs: plainRuns });
+  const done =
+    (job.operands.every(({ data }) => team?.holds(data)) && team!.run(job, shareable ? nanoseconds : 0, loaded)) ||
+    runLoop(job, 0, job.units, { kernels: kernelSet, runs: plainRuns });
+  if (forLibrary) libraryBusyUntil = performance.now() + LIBRARY_SPIN_MILLISECONDS;
+  return done;
 }
 
 /** The fastest loops that can reach these arrays. */

@@ -31,6 +31,21 @@ export function createSimdRuns(memory: WebAssembly.Memory): Runs {
         first,
         end,
       ),
+    addSparseRight: (y, o, x, i, { values, start, into, from, sign }, lines, widthY, widthX) =>
+      simd.addSparseRight(
+        at(y, o),
+        at(x, i),
+        at(values, start),
+        into.byteOffset,
+        from.byteOffset,
+        into.length,
+        sign,
+        lines,
+        widthY,
+        widthX,
+      ),
+    interchange: (y, pivots, size, lines, width, forward) =>
+      simd.interchange(at(y.data, y.offset), at(pivots.data, pivots.offset), size, lines, width, +forward),
     thinProduct: (y, a, x, { rows, inner, columns }) =>
       simd.thinProduct(at(y.data, y.offset), at(a.data, a.offset), at(x.data, x.offset), rows, inner, columns),
     substitute: (y, lu, size, columns) => simd.substitute(at(y.data, y.offset), at(lu.data, lu.offset), size, columns),

@@ -2,7 +2,7 @@ import type { ComplexNumber } from '../../backends/primitives.js';
 
 // Arithmetic on single complex numbers.
 
-export type { ComplexNumber };
+export { principalRoot as sqrt, type ComplexNumber } from '../../backends/primitives.js';
 
 export const plus = (a: ComplexNumber, b: ComplexNumber): ComplexNumber => [a[0] + b[0], a[1] + b[1]];
 export const minus = (a: ComplexNumber, b: ComplexNumber): ComplexNumber => [a[0] - b[0], a[1] - b[1]];
@@ -18,14 +18,6 @@ export const over = (a: ComplexNumber, b: ComplexNumber): ComplexNumber =>
   stretch(1 / (b[0] * b[0] + b[1] * b[1]), times(a, [b[0], -b[1]]));
 
 export const exp = ([re, im]: ComplexNumber): ComplexNumber => stretch(Math.exp(re), [Math.cos(im), Math.sin(im)]);
-
-/** The principal root; +i·√|z| on the negative real axis. */
-export function sqrt(z: ComplexNumber): ComplexNumber {
-  const larger = Math.sqrt((modulus(z) + Math.abs(z[0])) / 2);
-  const smaller = larger === 0 ? 0 : Math.abs(z[1]) / (2 * larger);
-  const sign = z[1] < 0 ? -1 : 1;
-  return z[0] >= 0 ? [larger, sign * smaller] : [smaller, sign * larger];
-}
 
 /** (eᶻ − 1) / z, without cancellation near 0. */
 export function relativeExp(z: ComplexNumber): ComplexNumber {

@@ -92,6 +92,51 @@ export function addSparse(
   }
 }
 
+/** y += x·S on `lines` rows, whose lengths are `widthY` and `widthX`. */
+export function addSparseRight(
+  y: usize,
+  x: usize,
+  values: usize,
+  into: usize,
+  from: usize,
+  entries: usize,
+  sign: f64,
+  lines: usize,
+  widthY: usize,
+  widthX: usize,
+): void {
+  const signs = f64x2.splat(sign);
+  const stepY = widthY * COMPLEX;
+  const stepX = widthX * COMPLEX;
+  for (; entries > 0; entries--, values += COMPLEX, into += INDEX, from += INDEX) {
+    const value = v128.load(values);
+    const factorRe = splitRe(value);
+    const factorIm = f64x2.mul(splitIm(value), signs);
+    let target = y + <usize>load<i32>(into) * COMPLEX;
+    let source = x + <usize>load<i32>(from) * COMPLEX;
+    for (const end = target + lines * stepY; target != end; target += stepY, source += stepX) {
+      v128.store(target, f64x2.add(v128.load(target), timesSplit(v128.load(source), factorRe, factorIm)));
+    }
+  }
+}
+
+/** In each of `lines` lines, swaps item i with item pivots[i], for `size` items of `width` entries. */
+export function interchange(y: usize, pivots: usize, size: usize, lines: usize, width: usize, forward: bool): void {
+  const bytes = width * COMPLEX;
+  for (; lines > 0; lines--, y += size * bytes) {
+    for (let step: usize = 0; step < size; step++) {
+      const i = forward ? step : size - 1 - step;
+      const j = <usize>load<f64>(pivots + 8 * i);
+      if (i == j) continue;
+      for (let p = y + i * bytes, q = y + j * bytes, end = p + bytes; p != end; p += COMPLEX, q += COMPLEX) {
+        const held = v128.load(p);
+        v128.store(p, v128.load(q));
+        v128.store(q, held);
+      }
+    }
+  }
+}
+
 /** Σ a·conj(b), stored at `y` with its imaginary part times `sign`. */
 export function dot(y: usize, a: usize, stepA: usize, b: usize, stepB: usize, count: usize, sign: f64): void {
   let straight = f64x2.splat(0);
