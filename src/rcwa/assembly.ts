@@ -1,15 +1,14 @@
 import type { Complex } from '../linalg/complex.js';
 import type { Factors } from '../linalg/dense.js';
-import { planTanh, spectrumOf, type Spectrum, type TanhPlan } from '../linalg/functions/tanh.js';
-import { isRecording } from '../linalg/tape.js';
+import type { TanhPlan } from '../linalg/functions/tanh.js';
 import { scoped, tensorsIn } from '../linalg/tree.js';
-import { symmetriesOf } from './convolution.js';
-import { layerOperators, productFor, wavevectorsIn, type Operators } from './operators.js';
+import { layerOperators, wavevectorsIn, type Operators } from './operators.js';
+import { planLayer, type PadeLayer } from './pade-layer.js';
 import { byDoubling, join, type Scattering } from './scattering.js';
 import { leafSections, type PatternedSection, type Section } from './sections.js';
 import type { Sector } from './sectors.js';
 import type { Settings } from './settings.js';
-import { eigenFraction, padeFraction, rootFraction, slabOf, squaredPhase, type Slab } from './slab.js';
+import { eigenFraction, padeFraction, rootFraction, slabOf, type Slab } from './slab.js';
 import type { Wavevectors } from './wavevectors.js';
 
 /** `leaf` numbers the section among `leafSections`. `z` belongs to the whole layer, before `plan.halvings`. */
@@ -41,16 +40,26 @@ export interface Assembly {
    * so each layer's plan must hold there too. Plans are filled in by leaf, or followed if they are there already.
    */
   adjoint?: { idle: Sector[]; plans: TanhPlan[] };
+  /** The only patterned section, if it was planned already. */
+  planned?: PadeLayer;
 }
 
 /** Returns a function that makes a section's node in each sector. */
-export function assembler({ sections, k, settings, sectors, adjoint }: Assembly): (section: Section) => Node[] {
+export function assembler({
+  sections,
+  k,
+  settings,
+  sectors,
+  adjoint,
+  planned,
+}: Assembly): (section: Section) => Node[] {
   const { harmonics, method } = settings;
   const leaves = leafSections(sections);
-  const considered = [...sectors, ...(adjoint?.idle ?? [])];
-  const wavevectors = leaves.some(({ kind }) => kind === 'patterned')
-    ? considered.map((sector) => wavevectorsIn(sector, k))
-    : [];
+  const firstPlace = new Map<Section, number>(leaves.map((leaf, place) => [leaf, place] as const).reverse());
+  const needed = !planned && leaves.some(({ kind }) => kind === 'patterned');
+  const [solved, idle] = [sectors, adjoint?.idle ?? []].map((list) =>
+    needed ? list.map((sector) => wavevectorsIn(sector, k)) : [],
+  );
 
   const pair = (above: Node, below: Node): Node =>
     scoped(() => {
@@ -69,23 +78,12 @@ export function assembler({ sections, k, settings, sectors, adjoint }: Assembly)
   }
 
   function byPade(section: PatternedSection): Node[] {
-    const { half, permittivity } = section;
-    const leaf = leaves.indexOf(section);
-    const real = settings.shortcuts && !isRecording() && symmetriesOf(permittivity).real;
-    if (real) settings.used.add('real-arithmetic');
-    const prepare = (index: number): { operators: Operators; powers: Complex[] } =>
-      scoped(() => {
-        const { operators, pq } = layerOperators(permittivity, harmonics, considered[index], wavevectors[index], real);
-        const z = squaredPhase(pq, half);
-        return { operators, powers: [z, productFor(operators)(z, z)] };
-      });
-    const prepared = sectors.map((_, index) => prepare(index));
-    const spectrumIn = (_: Sector, index: number): Spectrum =>
-      scoped(() => spectrumOf((prepared[index] ?? prepare(index)).powers));
-    const plan = adjoint?.plans[leaf] ?? planTanh(considered.map(spectrumIn));
+    const { half } = section;
+    const leaf = firstPlace.get(section)!;
+    const { plan, parts } = planned ?? planLayer(section, settings, solved, idle, adjoint?.plans[leaf]);
     if (adjoint) adjoint.plans[leaf] = plan;
 
-    return prepared.map(({ operators, powers }) => {
+    return parts.map(({ operators, powers }) => {
       const node = scoped((): Node => {
         const fraction = padeFraction(powers, half, plan, operators);
         const slab = slabOf(fraction, operators);
@@ -97,9 +95,9 @@ export function assembler({ sections, k, settings, sectors, adjoint }: Assembly)
   }
 
   function byMatrixFunctions({ half, permittivity }: PatternedSection): Node[] {
-    return sectors.map((sector, index) => {
+    return solved.map((sector) => {
       const { scattering, halvings } = scoped(() => {
-        const { operators, pq } = layerOperators(permittivity, harmonics, sector, wavevectors[index], false);
+        const { operators, pq } = layerOperators(permittivity, harmonics, sector, false);
         const fraction = (method === 'eig' ? eigenFraction : rootFraction)(pq, half);
         return { scattering: slabOf(fraction, operators).scattering, halvings: fraction.halvings };
       });
@@ -112,7 +110,7 @@ export function assembler({ sections, k, settings, sectors, adjoint }: Assembly)
     if (section.kind === 'uniform') {
       return sectors.map((sector) => ({
         kind: 'uniform',
-        leaf: leaves.indexOf(section),
+        leaf: firstPlace.get(section)!,
         scattering: sector.scattering(section.blocks),
       }));
     }

@@ -98,8 +98,13 @@ export function convolutionMatrix(
 /** Deviations below this fraction of the largest entry are rounding. */
 const ROUNDING = 2e-14;
 
+const known = new WeakMap<Permittivity, Symmetries>();
+
+type Symmetries = { mirrors: boolean[]; real: boolean };
+
 /** Whether the pattern is unchanged by x → −x and by y → −y, and whether its matrices are real. */
-export function symmetriesOf(permittivity: Permittivity): { mirrors: boolean[]; real: boolean } {
+export function symmetriesOf(permittivity: Permittivity): Symmetries {
+  if (known.has(permittivity)) return known.get(permittivity)!;
   const holds = [true, true, true];
   for (const { table } of new Set(permittivity)) {
     const [points, rows, columns] = table.shape;
@@ -121,5 +126,5 @@ export function symmetriesOf(permittivity: Permittivity): { mirrors: boolean[]; 
       [mirrorX, mirrorY, imaginary].forEach((deviation, k) => (holds[k] &&= deviation <= ROUNDING * largest));
     }
   }
-  return { mirrors: holds.slice(0, 2), real: holds[2] };
+  return known.set(permittivity, { mirrors: holds.slice(0, 2), real: holds[2] }).get(permittivity)!;
 }

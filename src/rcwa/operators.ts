@@ -1,5 +1,5 @@
 import tf from '../backends/tfjs.cjs';
-import { combine, multiply, scale, subtract, type Complex } from '../linalg/complex.js';
+import { combine, multiply, scale, subtract, type Complex, type Weight } from '../linalg/complex.js';
 import { inverse, matMul, realMatMul, rowsOf, type Product } from '../linalg/dense.js';
 import { exact } from '../linalg/exact.js';
 import { adjointTimes, sparseMultiply, times, toDense, type Sparse } from '../linalg/sparse.js';
@@ -16,6 +16,8 @@ import { isotropicBlocks, type Wavevectors } from './wavevectors.js';
  */
 export type Operators = {
   q: Complex;
+  /** Q again, as εxx and εyy in one batch and the sparse rest, where that halves the work of a product. */
+  qParts?: { blocks: Complex; curl: Sparse };
   /** Absent for TE light, which has no Ez, so that P = I. */
   p?: { k: Sparse; inverseZZ: Complex };
   /** Whether every entry is real. */
@@ -36,10 +38,13 @@ function blockDiagonal(blocks: Complex[]): Complex {
 }
 
 /** What the layers of one solve share in a sector. */
-export type SectorWavevectors = { k: Sparse; curl: Complex };
+export type SectorWavevectors = { sector: Sector; k: Sparse; curl: Sparse; denseCurl: Complex };
 
 export function wavevectorsIn(sector: Sector, k: Wavevectors): SectorWavevectors {
-  return scoped(() => ({ k: sector.operator(k.column), curl: toDense(sector.operator(curlBlocks(k))) }));
+  return scoped(() => {
+    const curl = sector.operator(curlBlocks(k));
+    return { sector, k: sector.operator(k.column), curl, denseCurl: toDense(curl) };
+  });
 }
 
 /** The convolution matrices of the components that the sector's fields have. */
@@ -56,12 +61,14 @@ export function convolutionsIn(
 
 const SINGULAR = 'the convolution matrix of a layer is singular; add some loss or change the orders';
 
+// Below this size the extra pass costs more than half a product.
+const WORTH_BLOCKS = 100;
+
 /** The operators of a layer, and their product P·Q. */
 export function layerOperators(
   permittivity: Permittivity,
   harmonics: Harmonics,
-  sector: Sector,
-  { k, curl }: SectorWavevectors,
+  { sector, k, curl, denseCurl }: SectorWavevectors,
   real: boolean,
 ): { operators: Operators; pq: Complex } {
   return scoped(() => {
@@ -69,14 +76,28 @@ export function layerOperators(
     const transverse = blockDiagonal(blocks);
     const q = combine([
       [1, transverse],
-      [1, curl],
+      [1, denseCurl],
     ]);
     if (!zz) return { operators: { q, real }, pq: q };
     // Kᵀ·K⊥ = 0, so the terms in k⁴ cancel exactly and are never formed.
     const inverseZZ = inverse(zz, SINGULAR);
     const pq = subtract(q, times(k, productFor({ real })(inverseZZ, adjointTimes(k, transverse))));
-    return { operators: { q, p: { k, inverseZZ }, real }, pq };
+    const [size, otherSize] = blocks.map(rowsOf);
+    const inParts = size === otherSize && size >= WORTH_BLOCKS && blocks.every(({ shape }) => shape[0] === q.shape[0]);
+    const qParts = inParts ? { blocks: tf.stack(blocks, 1), curl } : undefined;
+    return { operators: { q, qParts, p: { k, inverseZZ }, real }, pq };
   });
+}
+
+/** Terms that sum to weight·Q·matrix. */
+export function timesQ(weight: Weight, matrix: Complex, operators: Operators): [Weight, Complex][] {
+  const { q, qParts } = operators;
+  if (qParts?.blocks.shape[0] !== matrix.shape[0]) return [[weight, productFor(operators)(q, matrix)]];
+  const byBlocks = productFor(operators)(qParts.blocks, tf.reshape(matrix, qParts.blocks.shape.with(3, -1)));
+  return [
+    [weight, tf.reshape(byBlocks, matrix.shape)],
+    [weight, times(qParts.curl, matrix)],
+  ];
 }
 
 /** matrix·P */

@@ -17,7 +17,7 @@ export const symmetric = <Block>(reflection: Block, transmission: Block): Scatte
   s22: reflection,
 });
 
-const TRAPPED =
+export const TRAPPED =
   'the structure has a mode that needs no light, such as a laser at its threshold; change the wavelength slightly';
 
 /** I − above·below, the round trip between two reflections that face each other, factored. */

@@ -1,4 +1,4 @@
-import { combine, MINUS_I, multiply, scale, subtract, type Complex } from '../linalg/complex.js';
+import { combine, MINUS_I, multiply, scale, subtract, type Complex, type Weight } from '../linalg/complex.js';
 import { factor, matMul, solveWith, type Factors } from '../linalg/dense.js';
 import { expm } from '../linalg/functions/expm.js';
 import { spectralFunctions } from '../linalg/functions/spectral.js';
@@ -6,7 +6,7 @@ import { sqrtm } from '../linalg/functions/sqrtm.js';
 import { tanhFraction, type TanhFraction, type TanhPlan } from '../linalg/functions/tanh.js';
 import { scoped } from '../linalg/tree.js';
 import { tanhOfModes } from './eigen-functions.js';
-import { perPoint, productFor, timesP, type Operators } from './operators.js';
+import { perPoint, productFor, timesP, timesQ, type Operators } from './operators.js';
 import { symmetric, type Scattering } from './scattering.js';
 
 // A slab is a layer, or one of the 2^halvings equal parts of a layer. With Γ = √(−PQ) and h half its depth, every
@@ -61,18 +61,10 @@ const LASING = 'a layer with gain is exactly at its laser threshold';
  */
 export function slabOf({ numerator, denominator }: TanhFraction, operators: Operators): Slab {
   return scoped(() => {
-    const system = (coupling: () => Complex): Factors =>
-      scoped(() =>
-        factor(
-          combine([
-            [1, denominator],
-            [MINUS_I, coupling()],
-          ]),
-          LASING,
-        ),
-      );
-    const even = system(() => productFor(operators)(operators.q, numerator));
-    const odd = system(() => timesP(numerator, operators));
+    const system = (coupling: () => [Weight, Complex][]): Factors =>
+      scoped(() => factor(combine([[1, denominator], ...coupling()]), LASING));
+    const even = system(() => timesQ(MINUS_I, numerator, operators));
+    const odd = system(() => [[MINUS_I, timesP(numerator, operators)]]);
     // The even reflection is 2·ofEven − I and the odd one I − 2·ofOdd.
     const ofEven = solveWith(even, denominator, { side: 'right' });
     const ofOdd = solveWith(odd, denominator);

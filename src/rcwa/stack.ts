@@ -2,14 +2,19 @@ import { sumOf } from '../linalg/primitive.js';
 import { isRecording } from '../linalg/tape.js';
 import { valuesOf } from '../linalg/exact.js';
 import { scoped } from '../linalg/tree.js';
-import { sliceAxis, type Complex } from '../linalg/complex.js';
+import { times } from '../linalg/sparse.js';
+import { add, sliceAxis, type Complex } from '../linalg/complex.js';
 import { columnsOf } from '../linalg/dense.js';
 import { leaving, solveWithAdjoint, type Stack } from './adjoint.js';
 import { chainsOf, illuminate, type Waves } from './chain.js';
 import { symmetriesOf } from './convolution.js';
-import { leafSections } from './sections.js';
+import { leavingLoneSlab } from './lone-slab.js';
+import { wavevectorsIn } from './operators.js';
+import { planLayer, type PadeLayer } from './pade-layer.js';
+import { leafSections, type Section, type UniformSection } from './sections.js';
 import { sectorsOf, wholeSector, type Sector } from './sectors.js';
 import type { Settings } from './settings.js';
+import { padeFraction } from './slab.js';
 import { halves, sideBySide } from './slab-perturbation.js';
 
 /** Whether the light and every layer are unchanged by x → −x and by y → −y. */
@@ -28,13 +33,41 @@ function mirrorsOf({ sections, k }: Stack, { harmonics }: Settings): boolean[] {
   return mirrors;
 }
 
-function solveIn(sectors: Sector[], stack: Stack, settings: Settings): Complex {
-  const chains = chainsOf({ ...stack, settings, sectors });
+function solveIn(sectors: Sector[], stack: Stack, settings: Settings, planned?: PadeLayer): Complex {
+  const chains = chainsOf({ ...stack, settings, sectors, planned });
   return sumOf(
     ...sectors.map(({ transverse }, i) =>
       transverse.extend(leaving(illuminate(chains[i], transverse.restrict(stack.incident)))),
     ),
   );
+}
+
+/** Without a derivative, one slab between films needs no S-matrix of its own. */
+function solveForValues(sectors: Sector[], stack: Stack, settings: Settings): Complex {
+  const [top, layer, bottom] = stack.sections as [UniformSection, Section, UniformSection];
+  if (stack.sections.length > 3 || layer.kind !== 'patterned' || settings.method !== 'auto')
+    return solveIn(sectors, stack, settings);
+  const planned = scoped(() =>
+    planLayer(
+      layer,
+      settings,
+      sectors.map((sector) => wavevectorsIn(sector, stack.k)),
+    ),
+  );
+  if (planned.plan.halvings > 0) return solveIn(sectors, stack, settings, planned);
+
+  const inSector = (sector: Sector, { operators, powers }: PadeLayer['parts'][number]): Complex => {
+    const [above, below] = [top, bottom].map(({ blocks }) => sector.scattering(blocks));
+    const incident = sector.transverse.restrict(stack.incident);
+    const fraction = padeFraction(powers, layer.half, planned.plan, operators);
+    settings.onFraction?.((sectors.indexOf(sector) + 0.6) / sectors.length);
+    const { up, down } = leavingLoneSlab(fraction, operators, above.s22, below.s11, times(above.s21, incident));
+    const leavingTop = add(times(above.s11, incident), times(above.s12, up));
+    return sector.transverse.extend(sideBySide([leavingTop, times(below.s21, down)]));
+  };
+  const waves = sumOf(...sectors.map((sector, i) => scoped(() => inSector(sector, planned.parts[i]))));
+  settings.onFraction?.(1);
+  return waves;
 }
 
 /** Lines in a mount that stays planar: each polarization keeps to its own sector, and so does its derivative. */
@@ -64,7 +97,7 @@ function solveWithShortcuts(stack: Stack, staysPlanar: boolean, settings: Settin
   const idle = sectors.filter((sector) => !lit.includes(sector));
   const attempt = { ...settings, used: new Set(used) };
   let waves: Complex | undefined;
-  if (!recording) waves = solveIn(lit, stack, attempt);
+  if (!recording) waves = solveForValues(lit, stack, attempt);
   else if (staysPlanar && harmonics.extent[1] === 0 && !mirrors[0]) waves = solveApart(stack, sectors, attempt);
   else waves = solveWithAdjoint(stack, { frame: wholeSector(harmonics), lit, idle }, attempt);
   if (!waves) return undefined;

@@ -18,7 +18,10 @@ function startUp(...commands) {
 
 /** Memory, scaling and start-up. */
 export function limits() {
-  const once = (work, mode) => runLittrow({ case: work, mode, runs: 1, warm: false });
+  const once = (work, mode) => {
+    const result = runLittrow({ case: work, mode, runs: 1, warm: false });
+    return `${gigabytes(result)}, in ${duration(result.time)}`;
+  };
   const spectrum = (count, slices) => runLittrow({ case: trapezoid(count, slices), mode: 'value', runs: 5 }).time;
   const [base, wider, deeper] = [spectrum(100, 10), spectrum(1000, 10), spectrum(100, 100)];
   const [film, required, imported] = startUp(
@@ -29,9 +32,9 @@ export function limits() {
   printTable(
     ['Measure', 'Result'],
     [
-      ['Peak memory, A at 775 harmonics with the gradient', gigabytes(once(pillars([15, 12], 30), 'gradient'))],
-      ['Peak memory, A at 2091 harmonics', gigabytes(once(pillars([25, 20], 30), 'value'))],
-      ['Peak memory, C at 10,000 wavelengths', gigabytes(once(trapezoid(10_000), 'value'))],
+      ['Peak memory, A at 775 harmonics with the gradient', once(pillars([15, 12], 30), 'gradient')],
+      ['Peak memory, A at 2091 harmonics', once(pillars([25, 20], 30), 'value')],
+      ['Peak memory, C at 10,000 wavelengths', once(trapezoid(10_000), 'value')],
       ['C with ten times the wavelengths', `${(wider / base).toFixed(1)} times as long`],
       ['C with ten times the slices', `${(deeper / base).toFixed(1)} times as long`],
       ['`littrow solve` on three films', duration(film)],

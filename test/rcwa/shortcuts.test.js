@@ -135,6 +135,19 @@ agrees(
   stack((bars, film) => [bars, { repeat: 2, layers: [{ repeat: 5, layers: [film] }, bars] }]),
 );
 
+for (const theta of [0, 25]) {
+  test(`one slab between unequal films needs no S-matrix, at ${theta}°`, () => {
+    const pillar = { thickness: 0.08, material: air, shapes: [{ rectangle: [0.4, 0.3], material: { eps: [9, 0.2] } }] };
+    const layers = [{ thickness: 0.2, material: { n: 2 } }, pillar, { thickness: 0.1, material: { n: 3, k: 1 } }];
+    const at = (shortcuts) => {
+      const structure = { lattice: [0.9, 0.7], superstrate: glass, layers, substrate: air };
+      const solution = solve(structure, { wavelength: 0.61, theta, phi: 20 }, { orders: 5, shortcuts });
+      return flat(allEfficiencies(solution), solution.reflection([-1, 1]).p, solution.transmission().s);
+    };
+    close(at(true), at(false), 1e-12);
+  });
+}
+
 test('a million repeated films take a few products', () => {
   const slab = (layers) =>
     solve({ superstrate: air, layers, substrate: air }, { wavelength: 0.77, theta: 30 }).reflectance();
