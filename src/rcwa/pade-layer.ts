@@ -1,5 +1,6 @@
 import type { Complex } from '../linalg/complex.js';
-import { planTanh, spectrumOf, type Spectrum, type TanhPlan } from '../linalg/functions/tanh.js';
+import { powersUpTo } from '../linalg/functions/polynomial.js';
+import { isBorderline, planTanh, spectrumOf, type Spectrum, type TanhPlan } from '../linalg/functions/tanh.js';
 import { isRecording } from '../linalg/tape.js';
 import { scoped } from '../linalg/tree.js';
 import { symmetriesOf } from './convolution.js';
@@ -8,7 +9,7 @@ import type { PatternedSection } from './sections.js';
 import type { Settings } from './settings.js';
 import { squaredPhase } from './slab.js';
 
-/** A layer under the method `auto`, as far as its plan. `parts` has the operators and [Z, Z²] in each sector. */
+/** A layer under the method `auto`, as far as its plan. `parts` has the operators and the first powers of Z in each sector. */
 export type PadeLayer = { plan: TanhPlan; parts: { operators: Operators; powers: Complex[] }[] };
 
 /** The plan holds in the `idle` sectors too. One that is `known` is followed. */
@@ -27,10 +28,16 @@ export function planLayer(
       const z = squaredPhase(pq, half);
       return { operators, powers: [z, productFor(operators)(z, z)] };
     });
+  const measure = ({ operators, powers }: PadeLayer['parts'][number]): Spectrum => {
+    const spectrum = spectrumOf(powers);
+    if (!isBorderline(spectrum)) return spectrum;
+    powers.push(...powersUpTo(4, powers, productFor(operators)).slice(2));
+    return spectrumOf(powers);
+  };
   const parts = sectors.map(partIn);
   const spectra = (): Spectrum[] => [
-    ...parts.map(({ powers }) => spectrumOf(powers)),
-    ...idle.map((sector) => scoped(() => spectrumOf(partIn(sector).powers))),
+    ...parts.map(measure),
+    ...idle.map((sector) => scoped(() => measure(partIn(sector)))),
   ];
   return { plan: known ?? planTanh(spectra()), parts };
 }

@@ -21,7 +21,7 @@ export type SlabFraction = TanhFraction & { halvings: number };
 export const squaredPhase = (pq: Complex, half: Complex): Complex =>
   scoped(() => perPoint(scale(-1, multiply(half, half)), pq));
 
-/** `auto`: a Padé approximant in Z, with no root and no branch. `powers` is [Z, Z²]. */
+/** `auto`: a Padé approximant in Z, with no root and no branch. `powers` starts with Z and Z². */
 export function padeFraction(powers: Complex[], half: Complex, plan: TanhPlan, operators: Operators): SlabFraction {
   return scoped(() => {
     const { numerator, denominator } = tanhFraction(powers, plan, productFor(operators));

@@ -1,4 +1,4 @@
-import { combine, type Complex } from '../complex.js';
+import type { Complex } from '../complex.js';
 import { largestNorm, rowsOf, type Product } from '../dense.js';
 import { unrecorded } from '../tape.js';
 import { scoped } from '../tree.js';
@@ -25,18 +25,17 @@ export interface Spectrum {
   size: number;
 }
 
-/** From the norms of Z² and (Z − radius/2)². Metals raise both above anything that the wavevectors predict. */
-export function spectrumOf([z, zSquared]: Complex[]): Spectrum {
-  const radius = Math.sqrt(largestNorm(zSquared));
-  const shifted = (): Complex =>
-    combine(
-      [
-        [1, zSquared],
-        [-radius, z],
-      ],
-      radius ** 2 / 4,
-    );
-  return { radius, size: rowsOf(z), spread: Math.sqrt(unrecorded(() => scoped(() => largestNorm(shifted())))) };
+/**
+ * From the norms of Zᵖ and (Z − radius/2)ᵖ, for the highest of the `powers`. Metals raise both above anything that the
+ * wavevectors predict.
+ */
+export function spectrumOf(powers: Complex[]): Spectrum {
+  const p = powers.length;
+  const radius = largestNorm(powers[p - 1]) ** (1 / p);
+  const binomial = [1];
+  for (let k = 1; k <= p; k++) binomial.push((binomial[k - 1] * (-radius / 2) * (p - k + 1)) / k);
+  const shifted = (): Complex => polynomial(binomial.toReversed(), powers);
+  return { radius, size: rowsOf(powers[0]), spread: unrecorded(() => scoped(() => largestNorm(shifted()))) ** (1 / p) };
 }
 
 /**
@@ -85,6 +84,12 @@ const LADDER = [
 // The denominator spans cosh √Z, and its rounding grows with that: to about 1e-14 of a result at √Z = 9, and 1e-13 at
 // 13. Large matrices are rounded that much anyway, and there a halving is dear.
 const largestRoot = (size: number): number => (size < 256 ? 9 : 13);
+
+/** Whether the tighter bound from Z⁴, which a high degree needs anyway, is likely to save a large layer a halving. */
+export function isBorderline({ radius, size }: Spectrum): boolean {
+  const halvings = Math.log2(Math.sqrt(radius) / largestRoot(size));
+  return size >= 256 && halvings > 0 && halvings % 1 < 0.3;
+}
 
 /** The cheapest plan that is right to rounding on each of the spectra. */
 export function planTanh(spectra: Spectrum[]): TanhPlan {
