@@ -9,6 +9,7 @@ const LAYERS = [
   'scenario',
   'metrology',
   'optimizers',
+  'sources',
   'rcwa',
   'geometry',
   'materials',

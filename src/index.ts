@@ -5,21 +5,31 @@ export { tf };
 
 export { currentBackend, useBackend, type Backend, type BackendInfo } from './backends/selection.js';
 export { ComputationError, InputError } from './errors.js';
-export type { Line, Rectangle, Shape, Sloped } from './geometry/shapes.js';
+export type { Lattice } from './geometry/lattice.js';
+export type { Circle, Ellipse, Line, Polygon, Rectangle, Shape, Sloped } from './geometry/shapes.js';
 export type { Layer, PixelLayer, RepeatedLayers, ShapeLayer, Structure } from './geometry/structure.js';
 export { exact } from './linalg/exact.js';
 export type { Scalar } from './linalg/input.js';
 export { jacobian, type JacobianOptions } from './linalg/jacobian.js';
-export type { Material, OpticalConstants } from './materials/material.js';
+export { builtInMaterials, type BuiltInMaterial } from './materials/built-in.js';
+export type { Material, OpticalConstants } from './materials/types.js';
 export type { Order } from './rcwa/harmonics.js';
-export type { Axis, Light, Polarization } from './rcwa/light.js';
+export type { Axis, Light } from './rcwa/light.js';
+export type { Modes } from './rcwa/modes.js';
+export type { Polarization } from './rcwa/polarization.js';
 export type { Listeners, Progress, Shortcut, SolverOptions } from './rcwa/settings.js';
-export type { Amplitudes, Solution } from './rcwa/solution.js';
+export type { Amplitudes, MatrixOptions, Solution } from './rcwa/solution.js';
 export { solve } from './rcwa/solve.js';
+export type { Fields, Positions } from './rcwa/synthesis.js';
 export type { Truncation } from './rcwa/truncation.js';
+export { solveBeam, type Beam, type BeamSolution } from './sources/beam.js';
+export { solveDipole, type Dipole, type DipoleSolution } from './sources/dipole.js';
+export { converge, type Convergence } from './metrology/convergence.js';
 export { fit, type FitOptions, type FitResult, type FittedParameter } from './metrology/fit.js';
 export type { MeasuredRow, Measurement } from './metrology/measurement.js';
 export type { Model, Parameter, Parametric } from './metrology/model.js';
+export type { Outputs } from './metrology/outputs.js';
+export { radiate, type SourceResults, type SourceRow } from './metrology/radiation.js';
 export {
   sensitivity,
   simulate,

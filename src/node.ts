@@ -3,4 +3,6 @@ import { installNodePlatform } from './backends/node-platform.js';
 installNodePlatform();
 
 export * from './index.js';
+export { loadDensity } from './scenario/density-file.js';
 export { loadScenario } from './scenario/load.js';
+export { loadMaterial } from './scenario/material-file.js';

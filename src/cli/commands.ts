@@ -4,7 +4,7 @@ import type { FitOptions } from '../metrology/fit.js';
 import type { Model } from '../metrology/model.js';
 import type { Listeners } from '../rcwa/settings.js';
 import { printable } from '../report/table.js';
-import { fitText, resultsText, sensitivityText } from '../report/text.js';
+import { convergenceText, fitText, materialsText, resultsText, sensitivityText, sourceText } from '../report/text.js';
 import { progressBar } from './progress.js';
 
 // Each command imports what it needs when it runs, which keeps start-up short.
@@ -14,6 +14,7 @@ export interface Flags extends Pick<FitOptions, 'optimizer' | 'maxIterations'> {
   backend?: Backend;
   byOrder?: boolean;
   shortcuts?: boolean;
+  tolerance?: number;
 }
 
 /** The version of the JSON that the commands print. */
@@ -47,18 +48,40 @@ async function onScenario<Result>(
   }
 }
 
-export async function solve(file: string, flags: Flags): Promise<void> {
-  const { simulate } = await import('../metrology/results.js');
-  print(await onScenario(file, flags, false, simulate), flags, (results) =>
-    resultsText(results, flags.byOrder ?? false),
-  );
+function solveOrDifferentiate(file: string, flags: Flags, sensitivity: boolean): Promise<void> {
+  const byOrder = flags.byOrder ?? false;
+  return onScenario(file, flags, false, async (model, listeners) => {
+    if (model.source) {
+      const { radiate } = await import('../metrology/radiation.js');
+      const results = await radiate(model, { ...listeners, sensitivity });
+      return () => print(results, flags, sourceText);
+    }
+    const plane = await import('../metrology/results.js');
+    if (sensitivity) {
+      const results = await plane.sensitivity(model, listeners);
+      return () => print(results, flags, (each) => sensitivityText(each, byOrder));
+    }
+    const results = await plane.simulate(model, listeners);
+    return () => print(results, flags, (each) => resultsText(each, byOrder));
+  }).then((printOnceTheBarIsGone) => printOnceTheBarIsGone());
 }
 
-export async function sensitivity(file: string, flags: Flags): Promise<void> {
-  const { sensitivity } = await import('../metrology/results.js');
-  print(await onScenario(file, flags, false, sensitivity), flags, (results) =>
-    sensitivityText(results, flags.byOrder ?? false),
+export const solve = (file: string, flags: Flags): Promise<void> => solveOrDifferentiate(file, flags, false);
+export const sensitivity = (file: string, flags: Flags): Promise<void> => solveOrDifferentiate(file, flags, true);
+
+export async function converge(file: string, flags: Flags): Promise<void> {
+  const { converge } = await import('../metrology/convergence.js');
+  const { tolerance } = flags;
+  const result = await onScenario(file, flags, false, (model, listeners) =>
+    converge(model, { ...listeners, tolerance }),
   );
+  print(result, flags, convergenceText);
+  if (result.truncation.converged === false) process.exitCode = 1;
+}
+
+export async function materials(flags: Flags): Promise<void> {
+  const { builtInMaterials } = await import('../materials/built-in.js');
+  print({ materials: builtInMaterials() }, flags, materialsText);
 }
 
 export async function fit(file: string, flags: Flags): Promise<void> {

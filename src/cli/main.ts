@@ -24,7 +24,7 @@ function command(name: string, description: string): Command {
     .addOption(new Option('--backend <name>', 'the kernels to use; by default the fastest').choices(BACKENDS));
 }
 
-function scenarioCommand(name: 'solve' | 'sensitivity' | 'fit', description: string): Command {
+function scenarioCommand(name: 'solve' | 'sensitivity' | 'converge' | 'fit', description: string): Command {
   return command(name, description)
     .argument('<file>', 'a scenario, in YAML or JSON')
     .option('--no-shortcuts', 'take the general path, without symmetry or other savings')
@@ -44,14 +44,25 @@ function positiveCount(text: string): number {
   return Number(text);
 }
 
+function positiveNumber(text: string): number {
+  if (!(Number(text) > 0 && Number(text) < Infinity)) throw new InvalidArgumentError('Expected a positive number.');
+  return Number(text);
+}
+
 const BY_ORDER = ['--by-order', 'list each diffraction order instead of the totals'] as const;
 scenarioCommand('solve', 'reflectance, transmittance, Ψ and Δ').option(...BY_ORDER);
 scenarioCommand('sensitivity', 'their derivatives by every parameter').option(...BY_ORDER);
+scenarioCommand('converge', 'show the result against orders and slices, and recommend both').option(
+  '--tolerance <error>',
+  'of any efficiency; by default 0.001',
+  positiveNumber,
+);
 scenarioCommand('fit', 'fit the bounded parameters to the measurements')
   .addOption(
     new Option('--optimizer <name>', 'by default levenberg-marquardt').choices(['levenberg-marquardt', 'adam']),
   )
   .option('--max-iterations <count>', 'by default 100, or 1000 for Adam', positiveCount);
+command('materials', 'list the built-in materials, with their ranges and sources').action(commands.materials);
 command('doctor', 'show which kernels are in use, their speed, and how to get faster ones').action(commands.doctor);
 
 // A reader such as `head` may close the pipe early.

@@ -1,18 +1,10 @@
 import tf from '../backends/tfjs.cjs';
-import { InputError } from '../errors.js';
-import { broadcast, complex, exp, multiply, squaredModulus, subtract, type Complex } from '../linalg/complex.js';
+import { complex, exp, multiply, stackPoints, type Complex } from '../linalg/complex.js';
 import { matMul } from '../linalg/dense.js';
 import { exact, scaled, valuesOf } from '../linalg/exact.js';
-import { scoped } from '../linalg/tree.js';
 import { sizeAt, type Box } from './shapes.js';
 
-/** A cross-section as columns along x times rows along y, with a uniform permittivity in each cell. */
-export type Grid = {
-  /** [points, columns, rows, 2] */
-  permittivity: Complex;
-  /** For x and y, the Fourier coefficients −h…h of each column's or row's indicator: [points, cells, 2h + 1, 2]. */
-  transforms: Complex[];
-};
+// Boxes cut the cell into columns along x times rows along y, with one medium in each cell.
 
 const ordersUpTo = (highest: number): number[] => Array.from({ length: 2 * highest + 1 }, (_, k) => k - highest);
 
@@ -74,11 +66,8 @@ function cutAxis(boxes: Box[], axis: number, period: tf.Tensor, height: number, 
     const half = scaled(sizeAt(box[axis], height), 0.5);
     return [tf.sub(box[axis].center, half), tf.add(box[axis].center, half)].map((edge) => tf.div(edge, period));
   });
-  const [points, cells] = [Math.max(...positions.map(({ size }) => size)), positions.length];
-  const edges = tf.stack(
-    positions.map((position) => broadcast(position, [points])),
-    1,
-  );
+  const edges = stackPoints(positions);
+  const [points, cells] = edges.shape;
   const values = valuesOf(edges);
   const layouts = Array.from({ length: points }, (_, point) =>
     arrange(values.subarray(point * cells, (point + 1) * cells)),
@@ -113,64 +102,29 @@ function cutAxis(boxes: Box[], axis: number, period: tf.Tensor, height: number, 
 }
 
 /**
- * The cross-section at `height` (0 to 1) of boxes painted in order on a background.
- * `permittivities` holds the background's and then each box's; `highest` is the last Fourier order for x and y.
+ * The grid at `height` (0 to 1) of boxes painted in order on a background. `paint` takes the background's value and
+ * then each box's. `strips` has the Fourier coefficients, up to `highest`, of each column and of each row.
  */
-export function paintedGrid(
+export function boxGrid(
   boxes: Box[],
-  permittivities: Complex[],
   periods: tf.Tensor[],
   height: number,
   highest: number[],
-): Grid {
-  return scoped(() => {
-    const [x, y] = [0, 1].map((axis) => cutAxis(boxes, axis, periods[axis], height, highest[axis]));
-    const points = Math.max(x.transform.shape[0], y.transform.shape[0]);
-    const owners = new Float64Array(points * x.cells * y.cells * permittivities.length * 2);
-    for (let point = 0, cell = 0; point < points; point++) {
-      for (let column = 0; column < x.cells; column++) {
-        for (let row = 0; row < y.cells; row++, cell++) {
-          const shape = boxes.findLastIndex((_, each) => x.covers(point, each, column) && y.covers(point, each, row));
-          owners[2 * (cell * permittivities.length + shape + 1)] = 1;
-        }
+): { paint(values: Complex[]): Complex; strips: Complex[] } {
+  const [x, y] = [0, 1].map((axis) => cutAxis(boxes, axis, periods[axis], height, highest[axis]));
+  const [points, media] = [Math.max(x.transform.shape[0], y.transform.shape[0]), boxes.length + 1];
+  const owned = new Float64Array(points * x.cells * y.cells * media * 2);
+  for (let point = 0, cell = 0; point < points; point++) {
+    for (let column = 0; column < x.cells; column++) {
+      for (let row = 0; row < y.cells; row++, cell++) {
+        const shape = boxes.findLastIndex((_, each) => x.covers(point, each, column) && y.covers(point, each, row));
+        owned[2 * (cell * media + shape + 1)] = 1;
       }
     }
-    const batch = Math.max(...permittivities.map(({ shape }) => shape[0]));
-    const palette = tf.stack(
-      permittivities.map((each) => broadcast(each, [batch, 2])),
-      1,
-    );
-    const painted = matMul(
-      exact(owners, [points, x.cells * y.cells, permittivities.length, 2]),
-      tf.expandDims(palette, 2),
-    );
-    return { permittivity: tf.reshape(painted, [-1, x.cells, y.cells, 2]), transforms: [x.transform, y.transform] };
-  });
-}
-
-/** The transforms of `count` equal cells that tile the period from −½ to ½. */
-function pixelTransform(count: number, highest: number): Complex {
-  const values = new Float64Array(count * (2 * highest + 1) * 2);
-  for (let cell = 0, at = 0; cell < count; cell++) {
-    for (let m = -highest; m <= highest; m++) {
-      const size = m === 0 ? 1 / count : m % count === 0 ? 0 : Math.sin((Math.PI * m) / count) / (Math.PI * m);
-      // Reduced in whole numbers, so that high orders lose no digits.
-      const phase = (-Math.PI * ((m * (2 * cell + 1 - count)) % (2 * count))) / count;
-      values[at++] = size * Math.cos(phase);
-      values[at++] = size * Math.sin(phase);
-    }
   }
-  return exact(values, [1, count, 2 * highest + 1, 2]);
-}
-
-/** Pixels whose permittivity is linear in `density` [points, columns, rows], from `atZero` to `atOne`. */
-export function pixelGrid(density: tf.Tensor, [atZero, atOne]: Complex[], highest: number[]): Grid {
-  return scoped(() => {
-    const perPixel = (permittivity: Complex): Complex => tf.reshape(permittivity, [-1, 1, 1, 2]);
-    const permittivity = tf.add(perPixel(atZero), multiply(complex(density), perPixel(subtract(atOne, atZero))));
-    if (valuesOf(squaredModulus(permittivity)).includes(0)) {
-      throw new InputError('density', 'a pixel has a permittivity of exactly zero; give the metal some loss');
-    }
-    return { permittivity, transforms: [0, 1].map((axis) => pixelTransform(density.shape[axis + 1], highest[axis])) };
-  });
+  const owners = exact(owned, [points, x.cells * y.cells, media, 2]);
+  return {
+    paint: (values) => tf.reshape(matMul(owners, tf.expandDims(stackPoints(values), 2)), [-1, x.cells, y.cells, 2]),
+    strips: [x.transform, y.transform],
+  };
 }

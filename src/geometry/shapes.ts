@@ -1,8 +1,12 @@
 import tf from '../backends/tfjs.cjs';
 import { InputError } from '../errors.js';
-import { scaled } from '../linalg/exact.js';
-import { checkKeys, checkList, NOT_NEGATIVE, type NumberReader, type Scalar } from '../linalg/input.js';
-import type { Material } from '../materials/material.js';
+import { minus, over, plus, product } from '../linalg/arithmetic.js';
+import { complex, multiply, stackPoints, unitVector } from '../linalg/complex.js';
+import { exact, valuesOf } from '../linalg/exact.js';
+import { checkKeys, checkList, checkValues, describe, NOT_NEGATIVE } from '../linalg/input.js';
+import type { NumberReader, Scalar } from '../linalg/input.js';
+import type { Material } from '../materials/types.js';
+import { inCellCoordinates, type CheckedLattice, type Vector } from './lattice.js';
 
 /** A size that is constant, or changes linearly from the layer's `bottom` (the substrate's side) to its `top`. */
 export type Sloped<Size> = Size | { bottom: Size; top: Size };
@@ -14,56 +18,148 @@ export interface Line {
   material: Material;
 }
 
-export interface Rectangle {
-  rectangle: Sloped<readonly [width: Sloped<Scalar>, height: Sloped<Scalar>]>;
-  center?: readonly [x: Scalar, y: Scalar];
+interface Placed {
+  center?: Vector;
+  /** Degrees, counter-clockwise about the centre. */
+  angle?: Scalar;
   material: Material;
 }
 
-export type Shape = Line | Rectangle;
+export interface Rectangle extends Placed {
+  rectangle: Sloped<readonly [width: Sloped<Scalar>, height: Sloped<Scalar>]>;
+}
+
+export interface Circle extends Placed {
+  /** The radius. */
+  circle: Sloped<Scalar>;
+}
+
+export interface Ellipse extends Placed {
+  ellipse: Sloped<readonly [rx: Sloped<Scalar>, ry: Sloped<Scalar>]>;
+}
+
+export interface Polygon extends Placed {
+  /** Vertices from the centre, in either winding: a list, or a tensor [vertices, 2]. */
+  polygon: Sloped<readonly Vector[] | tf.Tensor>;
+}
+
+export type Shape = Line | Rectangle | Circle | Ellipse | Polygon;
+
+type Faces = { bottom: tf.Tensor; top: tf.Tensor };
 
 /** A shape's extent along one axis. Each tensor is [points]. */
-export type Extent = { center: tf.Tensor; bottom: tf.Tensor; top: tf.Tensor };
+export type Extent = Faces & { center: tf.Tensor };
 
 /** Extents along x and, unless the shape is a line, along y. */
 export type Box = Extent[];
+
+/** Faces are [points, count, 2]: a polygon's vertices, or an ellipse's centre and two semi-axes. */
+export type Outline = Faces & { kind: 'polygon' | 'ellipse'; key: string };
+
+/** Shapes whose edges run along the axes of the lattice are boxes. */
+export type Figure = Box | Outline;
+
+export const isBox = (figure: Figure): figure is Box => Array.isArray(figure);
+
+const KINDS = ['line', 'rectangle', 'circle', 'ellipse', 'polygon'] as const;
+const FACES = ['bottom', 'top'] as const;
+const MAX_VERTICES = 10_000;
 
 const isSloped = <Size>(size: Sloped<Size>): size is { bottom: Size; top: Size } =>
   typeof size === 'object' && size !== null && !Array.isArray(size) && !(size instanceof tf.Tensor);
 
 /** The size at one face of the layer, and its key. */
-function atFace<Size>(size: Sloped<Size>, key: string, face: 'bottom' | 'top'): [Size, string] {
+function atFace<Size>(size: Sloped<Size>, key: string, face: (typeof FACES)[number]): [Size, string] {
   if (!isSloped(size)) return [size, key];
-  checkKeys(size, key, ['bottom', 'top']);
+  checkKeys(size, key, FACES);
   return [size[face], `${key}.${face}`];
 }
 
-/** `axes` is the number of directions in which the lattice repeats. */
-export function readBox(shape: Shape, key: string, axes: number, numbers: NumberReader): Box {
-  checkKeys(shape, key, ['line', 'rectangle', 'center', 'material'], ['circle', 'ellipse', 'polygon', 'angle']);
-  const { line, rectangle, center } = shape as Partial<Line & Pick<Rectangle, 'rectangle'>>;
-  if ((line === undefined) === (rectangle === undefined)) throw new InputError(key, 'give either line or rectangle');
-  if (rectangle !== undefined && axes < 2) throw new InputError(`${key}.rectangle`, 'needs a lattice [px, py]');
-
-  const sizes = (face: 'bottom' | 'top'): tf.Tensor[] => {
-    if (rectangle === undefined) return [numbers.read(...atFace(line!, `${key}.line`, face), NOT_NEGATIVE)];
-    const [pair, pairKey] = atFace(rectangle, `${key}.rectangle`, face);
-    checkList(pair, pairKey, 2);
-    return pair.map((size, axis) => numbers.read(...atFace(size, `${pairKey}[${axis}]`, face), NOT_NEGATIVE));
-  };
-  if (rectangle !== undefined && center !== undefined) checkList(center, `${key}.center`, 2);
-  const centers = rectangle === undefined ? [center ?? 0] : ((center as Scalar[] | undefined) ?? [0, 0]);
-  const [bottom, top] = [sizes('bottom'), sizes('top')];
-  return centers.map((each, axis) => ({
-    center: numbers.read(each, `${key}.center`),
-    bottom: bottom[axis],
-    top: top[axis],
-  }));
+function readVertices(vertices: readonly Vector[] | tf.Tensor, key: string, numbers: NumberReader): tf.Tensor {
+  const count = vertices instanceof tf.Tensor ? vertices.rank === 2 && vertices.size / 2 : vertices?.length;
+  if (!count || count < 3 || count > MAX_VERTICES || (vertices instanceof tf.Tensor && vertices.shape[1] !== 2))
+    throw new InputError(key, `expected 3 to ${MAX_VERTICES} vertices [x, y], but got ${describe(vertices)}`);
+  if (vertices instanceof tf.Tensor) {
+    checkValues(valuesOf(vertices), key);
+    return numbers.once(vertices, () => tf.expandDims(tf.cast(vertices, 'float32'), 0));
+  }
+  checkList(vertices, key);
+  const read = vertices.map((vertex, i) => {
+    checkList(vertex, `${key}[${i}]`, 2);
+    return numbers.readComplex(vertex, `${key}[${i}]`);
+  });
+  return numbers.once(`vertices ${read.map(({ id }) => id)}`, () => stackPoints(read));
 }
 
-export const hasSlope = (boxes: Box[]): boolean => boxes.flat().some(({ bottom, top }) => bottom !== top);
+// A rectangle's corners and an ellipse's centre and semi-axes, for sizes of 1.
+const UNIT = {
+  polygon: [
+    [-0.5, -0.5],
+    [0.5, -0.5],
+    [0.5, 0.5],
+    [-0.5, 0.5],
+  ],
+  ellipse: [
+    [0, 0],
+    [1, 0],
+    [0, 1],
+  ],
+};
+
+const stretched = (kind: Outline['kind'], [x, y = x]: tf.Tensor[]): tf.Tensor =>
+  product(tf.expandDims(complex(x, y), 1), exact(UNIT[kind]));
+
+export function readFigure(shape: Shape, key: string, lattice: CheckedLattice, numbers: NumberReader): Figure {
+  checkKeys(shape, key, [...KINDS, 'center', 'angle', 'material']);
+  const stated = shape as Partial<Pick<Line, 'line'> & Rectangle & Circle & Ellipse & Polygon>;
+  const [kind, other] = KINDS.filter((each) => stated[each] !== undefined);
+  if (!kind || other) throw new InputError(key, `give one of ${KINDS.join(', ')}`);
+  const sizeKey = `${key}.${kind}`;
+  const { angle = 0, center = kind === 'line' ? 0 : [0, 0] } = stated;
+  if (kind === 'line' && (lattice.oblique || angle !== 0))
+    throw new InputError(sizeKey, 'runs along y, so it takes no angle and no oblique lattice; use a rectangle');
+  if (kind !== 'line' && lattice.periods.length < 2) throw new InputError(sizeKey, 'needs a lattice [px, py]');
+  if (kind !== 'line') checkList(center, `${key}.center`, 2);
+
+  const [bottom, top] = FACES.map((face): tf.Tensor[] => {
+    const [size, faceKey] = atFace<unknown>(stated[kind], sizeKey, face);
+    if (kind === 'polygon') return [readVertices(size as Vector[], faceKey, numbers)];
+    if (kind === 'line' || kind === 'circle') return [numbers.read(size as Scalar, faceKey, NOT_NEGATIVE)];
+    checkList(size, faceKey, 2);
+    return (size as Scalar[]).map((each, axis) =>
+      numbers.read(...atFace(each, `${faceKey}[${axis}]`, face), NOT_NEGATIVE),
+    );
+  });
+  const centers = ([center].flat() as Scalar[]).map((each) => numbers.read(each, `${key}.center`));
+  if (kind === 'line' || (kind === 'rectangle' && angle === 0 && !lattice.oblique))
+    return centers.map((each, axis) => ({ center: each, bottom: bottom[axis], top: top[axis] }));
+
+  if (bottom[0].shape[1] !== top[0].shape[1])
+    throw new InputError(sizeKey, 'bottom and top must have the same number of vertices');
+  const outline = kind === 'rectangle' || kind === 'polygon' ? 'polygon' : 'ellipse';
+  const turn = numbers.read(angle, `${key}.angle`);
+  const placed = (sizes: tf.Tensor[]): tf.Tensor =>
+    numbers.once(`${kind} ${[...sizes, turn, ...centers].map(({ id }) => id)}`, () => {
+      const local = kind === 'polygon' ? sizes[0] : stretched(outline, sizes);
+      const moves = exact(outline === 'ellipse' ? [[1], [0], [0]] : 1);
+      const shift = product(tf.expandDims(complex(centers[0], centers[1]), 1), moves);
+      return inCellCoordinates(plus(multiply(tf.expandDims(unitVector(turn), 1), local), shift), lattice);
+    });
+  return { kind: outline, key: sizeKey, bottom: placed(bottom), top: placed(top) };
+}
+
+export const hasSlope = (figures: Figure[]): boolean => figures.flat().some(({ bottom, top }) => bottom !== top);
 
 /** The size at `height`, which runs from 0 at the bottom to 1 at the top. */
-export function sizeAt({ bottom, top }: Extent, height: number): tf.Tensor {
-  return bottom === top ? bottom : tf.add(bottom, scaled(tf.sub(top, bottom), height));
+export function sizeAt({ bottom, top }: Faces, height: number): tf.Tensor {
+  return bottom === top ? bottom : plus(bottom, product(minus(top, bottom), height));
+}
+
+/** The control points of any figure at `height`, in cell coordinates. A line spans one cell along y. */
+export function controlsAt(figure: Figure, height: number, { periods }: CheckedLattice): tf.Tensor {
+  if (!isBox(figure)) return sizeAt(figure, height);
+  const [sizes, centers] = [(extent: Extent) => sizeAt(extent, height), ({ center }: Extent) => center].map((of, k) =>
+    [0, 1].map((axis) => (figure[axis] ? over(of(figure[axis]), periods[axis]) : exact([1 - k]))),
+  );
+  return plus(stretched('polygon', sizes), tf.expandDims(complex(centers[0], centers[1]), 1));
 }

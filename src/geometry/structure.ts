@@ -1,20 +1,13 @@
 import tf from '../backends/tfjs.cjs';
 import { InputError } from '../errors.js';
 import { exact, valuesOf } from '../linalg/exact.js';
-import {
-  checkKeys,
-  checkList,
-  checkValues,
-  checkWhole,
-  describe,
-  NOT_NEGATIVE,
-  POSITIVE,
-  type NumberReader,
-  type Range,
-  type Scalar,
-} from '../linalg/input.js';
-import { readMaterial, type Material, type Medium } from '../materials/material.js';
-import { hasSlope, readBox, type Box, type Shape } from './shapes.js';
+import { checkChoice, checkKeys, checkList, checkValues, checkWhole, describe, identityOf } from '../linalg/input.js';
+import { NOT_NEGATIVE, type NumberReader, type Range, type Scalar } from '../linalg/input.js';
+import { readMaterial } from '../materials/material.js';
+import { isSimple, isTilted } from '../materials/tensor.js';
+import { UNITS, type Material, type Medium, type Reading, type Unit } from '../materials/types.js';
+import { readLattice, type CheckedLattice, type Lattice } from './lattice.js';
+import { hasSlope, isBox, readFigure, type Figure, type Shape } from './shapes.js';
 
 /** A film, or shapes painted in order on a background `material`. */
 export interface ShapeLayer {
@@ -23,6 +16,8 @@ export interface ShapeLayer {
   shapes?: readonly Shape[];
   /** Sloped shapes are cut into this many equal slices, each sampled at its mid-height. */
   slices?: number;
+  /** For a film so thick that its echoes add in power, not in amplitude. */
+  incoherent?: boolean;
 }
 
 /** Pixels that tile the cell. `values` is [x, y], or [x] for lines; the permittivity is linear in it. */
@@ -42,8 +37,10 @@ export interface RepeatedLayers {
 export type Layer = ShapeLayer | PixelLayer | RepeatedLayers;
 
 export interface Structure {
-  /** A period along x, or periods along x and y. Films need none. */
-  lattice?: Scalar | readonly [x: Scalar, y: Scalar];
+  /** Of every length; by default nm. Only dispersive materials depend on it. */
+  unit?: Unit;
+  /** Films need none. */
+  lattice?: Lattice;
   superstrate: Material;
   /** From the superstrate down. */
   layers?: readonly Layer[];
@@ -51,14 +48,18 @@ export interface Structure {
 }
 
 /** A checked layer. Every tensor's first axis has length 1, or one entry for each point of the light. */
-export type Stratum =
-  | { kind: 'film'; thickness: tf.Tensor; media: Medium[] }
-  | { kind: 'shapes'; thickness: tf.Tensor; media: Medium[]; boxes: Box[]; slices?: number }
-  | { kind: 'pixels'; thickness: tf.Tensor; media: Medium[]; density: tf.Tensor }
-  | { kind: 'repeat'; count: number; strata: Stratum[] };
+export type Leaf = { thickness: tf.Tensor; media: Medium[] } & (
+  | { kind: 'film'; incoherent?: boolean }
+  | { kind: 'shapes'; figures: Figure[]; slices?: number }
+  | { kind: 'pixels'; density: tf.Tensor }
+);
 
-export type CheckedStructure = {
-  periods: tf.Tensor[];
+export type Stratum = Leaf | { kind: 'repeat'; count: number; strata: Stratum[] };
+
+export const SIDES = ['superstrate', 'substrate'] as const;
+export type Side = (typeof SIDES)[number];
+
+export type CheckedStructure = CheckedLattice & {
   superstrate: Medium;
   strata: Stratum[];
   substrate: Medium;
@@ -72,15 +73,16 @@ const MAX_NESTING = 16;
 // Filters and optimisers overshoot by rounding, and finite differences by their step.
 export const DENSITY: Range = { holds: (value) => value >= -1e-3 && value <= 1 + 1e-3, text: 'between 0 and 1' };
 
-interface Context {
-  numbers: NumberReader;
-  axes: number;
+interface Context extends Reading {
+  lattice: CheckedLattice;
   media: CheckedStructure['media'];
 }
 
-function readMedium(material: Material, key: string, { numbers, media }: Context): Medium {
-  const medium = readMaterial(material, key, numbers);
-  if (!media.some((entry) => entry.medium === medium)) media.push({ key, medium });
+function readMedium(material: Material, key: string, context: Context, inPattern: boolean): Medium {
+  const medium = readMaterial(material, key, context);
+  if (inPattern && isTilted(medium))
+    throw new InputError(key, 'has xz or yz entries, which only a film can have; in a pattern they must be a plain 0');
+  if (!context.media.some((entry) => entry.medium === medium)) context.media.push({ key, medium });
   return medium;
 }
 
@@ -105,29 +107,36 @@ function readPixelLayer(layer: PixelLayer, key: string, context: Context): Strat
   checkKeys(layer.density, `${key}.density`, ['values', 'materials']);
   const { values, materials } = layer.density;
   checkList(materials, `${key}.density.materials`, 2);
-  if (context.axes === 0) throw new InputError(`${key}.density`, 'needs a lattice');
+  const axes = context.lattice.periods.length;
+  if (axes === 0) throw new InputError(`${key}.density`, 'needs a lattice');
   return {
     kind: 'pixels',
     thickness: context.numbers.read(layer.thickness, `${key}.thickness`, NOT_NEGATIVE),
-    media: materials.map((material, i) => readMedium(material, `${key}.density.materials[${i}]`, context)),
-    density: context.numbers.once(values, () => readDensity(values, `${key}.density`, context.axes)),
+    media: materials.map((material, i) => readMedium(material, `${key}.density.materials[${i}]`, context, true)),
+    density: context.numbers.once(values, () => readDensity(values, `${key}.density`, axes)),
   };
 }
 
-function readShapeLayer(layer: ShapeLayer, key: string, context: Context): Stratum {
-  checkKeys(layer, key, ['thickness', 'material', 'shapes', 'slices']);
-  const { material, shapes = [], slices } = layer;
+function readShapeLayer(layer: ShapeLayer, key: string, context: Context, depth: number): Stratum {
+  checkKeys(layer, key, ['thickness', 'material', 'shapes', 'slices', 'incoherent']);
+  const { material, shapes = [], slices, incoherent = false } = layer;
   const thickness = context.numbers.read(layer.thickness, `${key}.thickness`, NOT_NEGATIVE);
-  const media = [readMedium(material, `${key}.material`, context)];
   checkList(shapes, `${key}.shapes`);
+  const media = [readMedium(material, `${key}.material`, context, shapes.length > 0)];
   if (slices !== undefined) checkWhole(slices, `${key}.slices`, 1, MAX_SLICES);
-  if (shapes.length === 0) return { kind: 'film', thickness, media };
-  if (context.axes === 0) throw new InputError(`${key}.shapes`, 'needs a lattice');
+  checkChoice(incoherent, `${key}.incoherent`, [true, false]);
+  if (incoherent && (shapes.length > 0 || depth > 0 || !isSimple(media[0]) || hasGain(media[0])))
+    throw new InputError(
+      `${key}.incoherent`,
+      'needs an isotropic film, not magnetic, without gain and not in a repeat',
+    );
+  if (shapes.length === 0) return { kind: 'film', thickness, media, incoherent };
+  if (context.lattice.periods.length === 0) throw new InputError(`${key}.shapes`, 'needs a lattice');
 
-  const boxes = shapes.map((shape, i) => readBox(shape, `${key}.shapes[${i}]`, context.axes, context.numbers));
-  media.push(...shapes.map((shape, i) => readMedium(shape.material, `${key}.shapes[${i}].material`, context)));
+  const figures = shapes.map((shape, i) => readFigure(shape, `${key}.shapes[${i}]`, context.lattice, context.numbers));
+  media.push(...shapes.map((shape, i) => readMedium(shape.material, `${key}.shapes[${i}].material`, context, true)));
   // Slices of upright shapes are all the same, so one is enough.
-  return { kind: 'shapes', thickness, media, boxes, slices: hasSlope(boxes) ? slices : 1 };
+  return { kind: 'shapes', thickness, media, figures, slices: hasSlope(figures) ? slices : 1 };
 }
 
 function readLayers(layers: readonly Layer[], listKey: string, context: Context, depth: number): Stratum[] {
@@ -145,42 +154,50 @@ function readLayers(layers: readonly Layer[], listKey: string, context: Context,
     }
     const stratum = density
       ? readPixelLayer(layer as PixelLayer, key, context)
-      : readShapeLayer(layer as ShapeLayer, key, context);
-    const identity = JSON.stringify(stratum, (_, part) => (part instanceof tf.Tensor ? part.id : part));
-    return context.numbers.once(identity, () => stratum);
+      : readShapeLayer(layer as ShapeLayer, key, context, depth);
+    // An outline's key names the layer, and says nothing of the shape.
+    return context.numbers.once(identityOf(stratum).replaceAll(key, ''), () => stratum);
   });
-}
-
-function readPeriods(lattice: Structure['lattice'], numbers: NumberReader): tf.Tensor[] {
-  if (lattice === undefined) return [];
-  if (!Array.isArray(lattice)) return [numbers.read(lattice as Scalar, 'lattice', POSITIVE)];
-  checkList(lattice, 'lattice', 2);
-  if (lattice.some(Array.isArray))
-    throw new InputError('lattice', 'lattice vectors are not supported by this version; give [px, py]');
-  return lattice.map((period, axis) => numbers.read(period, `lattice[${axis}]`, POSITIVE));
 }
 
 export const hasGain = (medium: Medium): boolean => valuesOf(medium.loss).some((loss) => loss < 0);
 
-export function readStructure(structure: Structure, numbers: NumberReader): CheckedStructure {
-  checkKeys(structure, '', ['lattice', 'superstrate', 'layers', 'substrate']);
-  const periods = readPeriods(structure.lattice, numbers);
-  const superstrate = readMaterial(structure.superstrate, 'superstrate', numbers);
-  if (valuesOf(superstrate.permittivity).some((part, i) => (i % 2 ? part !== 0 : part <= 0))) {
-    throw new InputError('superstrate', 'must be transparent (k = 0, ε > 0), or the incident power has no meaning');
-  }
-  const substrate = readMaterial(structure.substrate, 'substrate', numbers);
-  if (hasGain(substrate)) {
+function readHalfSpace(material: Material, side: Side, reading: Reading, isLit: boolean): Medium {
+  const medium = readMaterial(material, side, reading);
+  if (!isSimple(medium)) throw new InputError(side, 'must be isotropic and not magnetic; layers may be either');
+  if (isLit && valuesOf(medium.permittivity).some((part, i) => (i % 2 ? part !== 0 : part <= 0)))
+    throw new InputError(side, 'must be transparent (k = 0, ε > 0), or the incident power has no meaning');
+  if (hasGain(medium))
     throw new InputError(
-      'substrate',
+      side,
       'has gain (k or Im ε below zero), which leaves the outgoing wave undefined; loss is positive',
     );
-  }
-  const context: Context = { numbers, axes: periods.length, media: [] };
+  return medium;
+}
+
+/** `lit` is the half-space from which light comes, if any does. */
+export function readStructure(structure: Structure, numbers: NumberReader, lit?: Side): CheckedStructure {
+  checkKeys(structure, '', ['unit', 'lattice', 'superstrate', 'layers', 'substrate']);
+  const { unit = 'nm' } = structure;
+  checkChoice(unit, 'unit', Object.keys(UNITS));
+  const context: Context = { numbers, unit, lattice: readLattice(structure.lattice, numbers), media: [] };
+  const [superstrate, substrate] = SIDES.map((side) => readHalfSpace(structure[side], side, context, side === lit));
   const strata = readLayers(structure.layers ?? [], 'layers', context, 0);
-  return { periods, superstrate, strata, substrate, media: context.media };
+  return { ...context.lattice, superstrate, strata, substrate, media: context.media };
 }
 
 /** The layers that are not repeats, each as often as it is written. */
-export const leavesOf = (strata: Stratum[]): Stratum[] =>
+export const leavesOf = (strata: Stratum[]): Leaf[] =>
   strata.flatMap((stratum) => (stratum.kind === 'repeat' ? leavesOf(stratum.strata) : [stratum]));
+
+/** Whether a layer has edges across the first and the second axis of the lattice. */
+export function variesAlong(layer: Leaf): boolean[] {
+  return [0, 1].map((axis) =>
+    layer.kind === 'shapes'
+      ? layer.figures.some((figure) => !isBox(figure) || figure[axis])
+      : layer.kind === 'pixels' && layer.density.shape[axis + 1] > 1,
+  );
+}
+
+export const hasOnlyFilms = ({ strata }: Pick<CheckedStructure, 'strata'>): boolean =>
+  leavesOf(strata).every(({ kind }) => kind === 'film');

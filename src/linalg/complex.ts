@@ -1,7 +1,7 @@
 import type { ComplexNumber } from '../backends/primitives.js';
 import tf from '../backends/tfjs.cjs';
 import { ComputationError } from '../errors.js';
-import { exact, valuesOf } from './exact.js';
+import { exact, scaled, valuesOf } from './exact.js';
 import { defineDerivatives, runPrimitive, sumOf, unbroadcast } from './primitive.js';
 
 /** A real tensor whose last axis holds (re, im). */
@@ -22,6 +22,15 @@ export function broadcast(x: tf.Tensor, shape: number[]): tf.Tensor {
   return tf.util.arraysEqual(x.shape, shape) ? x : tf.add(x, tf.fill(shape, 0));
 }
 
+/** Stacks tensors whose first axes have length 1 or one common length. */
+export function stackPoints(tensors: tf.Tensor[], axis = 1): tf.Tensor {
+  const points = Math.max(...tensors.map(({ shape }) => shape[0]));
+  return tf.stack(
+    tensors.map((tensor) => broadcast(tensor, tensor.shape.with(0, points))),
+    axis,
+  );
+}
+
 /** `length` entries along `axis`, from `start`. */
 export function sliceAxis(x: tf.Tensor, axis: number, start: number, length: number): tf.Tensor {
   return tf.slice(x, x.shape.map(() => 0).with(axis, start), x.shape.with(axis, length));
@@ -35,6 +44,11 @@ export function entry(x: tf.Tensor, axis: number, index: number): tf.Tensor {
 export const real = (z: Complex): tf.Tensor => entry(z, -1, 0);
 export const imaginary = (z: Complex): tf.Tensor => entry(z, -1, 1);
 export const squaredModulus = (z: Complex): tf.Tensor => tf.sum(tf.square(z), -1);
+
+export const conjugate = (z: Complex): Complex => tf.mul(z, exact([1, -1]));
+
+/** Of matrices [points, rows, columns, 2]. */
+export const transposed = (matrix: Complex): Complex => tf.transpose(matrix, [0, 2, 1, 3]);
 
 const pair = (weight: Weight): ComplexNumber => (typeof weight === 'number' ? [weight, 0] : weight);
 
@@ -88,6 +102,19 @@ export const shift = (z: Complex, c: Weight): Complex => tf.add(z, exact(pair(c)
 /** a·b, entry by entry, with broadcasting. */
 export function multiply(a: Complex, b: Complex, { conjugateA = false } = {}): Complex {
   return runPrimitive('ComplexMultiply', { a, b }, { conjugateA });
+}
+
+/** (cos, sin) of an angle in degrees, [points, 2]. Multiples of 90° give exact zeros, on which symmetries depend. */
+export function unitVector(degrees: tf.Tensor): tf.Tensor {
+  const quarters = Array.from(valuesOf(degrees), (angle) => Math.round(angle / 90));
+  const rest = scaled(tf.sub(degrees, exact(quarters.map((count) => 90 * count))), Math.PI / 180);
+  const turns = [
+    [1, 0],
+    [0, 1],
+    [-1, 0],
+    [0, -1],
+  ];
+  return multiply(complex(tf.cos(rest), tf.sin(rest)), exact(quarters.map((count) => turns[((count % 4) + 4) % 4])));
 }
 
 const conjugateTimes = (a: Complex, b: Complex): Complex => multiply(a, b, { conjugateA: true });

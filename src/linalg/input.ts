@@ -1,9 +1,13 @@
 import tf from '../backends/tfjs.cjs';
 import { InputError } from '../errors.js';
+import { complex, type Complex } from './complex.js';
 import { exact, valuesOf } from './exact.js';
 
 /** A number of a model: plain, or a tensor that is a scalar or has one value for each point of the light. */
 export type Scalar = number | tf.Tensor;
+
+/** A real number, or a complex one as its two parts. */
+export type ComplexScalar = Scalar | readonly [re: Scalar, im: Scalar];
 
 export interface Range {
   holds(value: number): boolean;
@@ -13,6 +17,20 @@ export interface Range {
 
 export const POSITIVE: Range = { holds: (value) => value > 0, text: 'positive' };
 export const NOT_NEGATIVE: Range = { holds: (value) => value >= 0, text: 'zero or more' };
+
+export const FRACTION: Range = { holds: (value) => value >= 0 && value <= 1, text: 'between 0 and 1' };
+
+const functionNumbers = new WeakMap<object, number>();
+let functionsSeen = 0;
+
+/** A text that is the same for parts of a model that have the same numbers, tensors and functions. */
+export const identityOf = (part: unknown): string =>
+  JSON.stringify(part, (_, value) => {
+    if (value instanceof tf.Tensor) return `tensor ${value.id}`;
+    if (typeof value !== 'function') return value;
+    if (!functionNumbers.has(value)) functionNumbers.set(value, functionsSeen++);
+    return `function ${functionNumbers.get(value)}`;
+  });
 
 export function describe(value: unknown): string {
   if (value instanceof tf.Tensor) return `a tensor of shape [${value.shape}]`;
@@ -31,20 +49,13 @@ export function checkValues(values: Iterable<number>, key: string, range?: Range
   }
 }
 
-/** Checks that `value` is a record with none but the `known` keys. `unsupported` ones are no slips of the pen. */
-export function checkKeys(
-  value: unknown,
-  key: string,
-  known: readonly string[],
-  unsupported: readonly string[] = [],
-): void {
+/** Checks that `value` is a record with none but the `known` keys. */
+export function checkKeys(value: unknown, key: string, known: readonly string[]): void {
   if (typeof value !== 'object' || value === null || Array.isArray(value) || value instanceof tf.Tensor) {
     throw new InputError(key, `expected keys from ${known.join(', ')}, but got ${describe(value)}`);
   }
   const unknown = Object.entries(value).find(([name, part]) => part !== undefined && !known.includes(name));
-  if (!unknown) return;
-  const cause = unsupported.includes(unknown[0]) ? 'not supported by this version' : 'unknown key';
-  throw new InputError(childKey(key, unknown[0]), `${cause}; expected one of ${known.join(', ')}`);
+  if (unknown) throw new InputError(childKey(key, unknown[0]), `unknown key; expected one of ${known.join(', ')}`);
 }
 
 export function checkList(value: unknown, key: string, length?: number): void {
@@ -92,6 +103,13 @@ export class NumberReader {
     }
     checkValues(valuesOf(value), key, range);
     return this.once(value, () => tf.reshape(value.dtype === 'float32' ? value : tf.cast(value, 'float32'), [-1]));
+  }
+
+  /** [1 or points, 2] */
+  readComplex(value: ComplexScalar, key: string): Complex {
+    if (Array.isArray(value)) checkList(value, key, 2);
+    const [re, im] = (Array.isArray(value) ? value : [value, 0]).map((part) => this.read(part, key));
+    return this.once(`complex ${re.id} ${im.id}`, () => complex(re, im));
   }
 
   /** Makes each thing once, so that equal parts of a model are recognised by identity. */

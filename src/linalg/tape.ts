@@ -65,7 +65,17 @@ function patchEngine(): void {
   };
 }
 
+/** The engine passes a lone cotangent bare, and these two gradients expect a list. */
+function patchSplitGradients(): void {
+  for (const name of ['Unpack', 'SplitV']) {
+    const stock = tf.getGradient(name);
+    tf.unregisterGradient(name);
+    tf.registerGradient({ ...stock, gradFunc: (cotangents, ...rest) => stock.gradFunc([cotangents].flat(), ...rest) });
+  }
+}
+
 installBackend();
+patchSplitGradients();
 patchEngine();
 
 /** Whether operations are being recorded for a derivative. */

@@ -1,48 +1,171 @@
-import type tf from '../backends/tfjs.cjs';
+import tf from '../backends/tfjs.cjs';
 import { InputError } from '../errors.js';
-import { complex, multiply, squaredModulus, type Complex } from '../linalg/complex.js';
-import { valuesOf } from '../linalg/exact.js';
-import { checkKeys, checkList, NOT_NEGATIVE, type NumberReader, type Scalar } from '../linalg/input.js';
+import { over, plus, product, smallest } from '../linalg/arithmetic.js';
+import { complex, imaginary, multiply, squaredModulus, type Complex } from '../linalg/complex.js';
+import { exact, valuesOf } from '../linalg/exact.js';
+import {
+  checkChoice,
+  checkKeys,
+  checkList,
+  checkValues,
+  FRACTION,
+  identityOf,
+  NOT_NEGATIVE,
+  POSITIVE,
+  type ComplexScalar,
+  type Scalar,
+} from '../linalg/input.js';
+import { builtIn } from './built-in.js';
+import { checkEntry, indexFrom, rangeOf } from './dataset.js';
+import { mixed, MIXING_RULES } from './mixing.js';
+import { OSCILLATOR_KEYS, sumOfOscillators } from './oscillators.js';
+import { isSimple, lossSigns, permittivityOf, readTensor } from './tensor.js';
+import { UNITS, type Dataset, type DatasetEntry, type Entry, type Material, type Medium } from './types.js';
+import type { MixingRule, Reading, StatedMaterial } from './types.js';
 
-/** An isotropic medium, by its index n + ik or its permittivity. Loss is k > 0, or Im ε > 0. */
-export type OpticalConstants = { n: Scalar; k?: Scalar } | { eps: Scalar | readonly [re: Scalar, im: Scalar] };
+type Fields = Record<string, unknown>;
 
-/** Constants, or a function that computes them entry by entry from a tensor of wavelengths. */
-export type Material = OpticalConstants | ((wavelength: tf.Tensor) => OpticalConstants);
-
-export type Medium = {
-  /** [points, 2] */
-  permittivity: Complex;
-  /** k or Im ε, whichever was stated: negative means gain. */
-  loss: tf.Tensor;
+/** The ways to state ε: the keys that choose each, and the others that go with it. */
+const FORMS = {
+  n: { chosenBy: ['n'], others: ['k'] },
+  eps: { chosenBy: ['eps'], others: [] },
+  cauchy: { chosenBy: ['cauchy'], others: ['k'] },
+  oscillators: { chosenBy: OSCILLATOR_KEYS, others: [] },
+  table: { chosenBy: ['table'], others: [] },
+  dataset: { chosenBy: ['dataset'], others: [] },
+  mix: { chosenBy: ['mix'], others: ['fraction', 'rule'] },
+  epsDiagonal: { chosenBy: ['epsDiagonal'], others: [] },
+  epsTensor: { chosenBy: ['epsTensor'], others: [] },
 };
+const MU_KEYS = ['mu', 'muDiagonal', 'muTensor'];
+const keysOf = ({ chosenBy, others }: (typeof FORMS)[keyof typeof FORMS]): string[] => [...chosenBy, ...others];
 
-export function readMaterial(material: Material, key: string, numbers: NumberReader): Medium {
-  if (typeof material === 'function') {
-    return numbers.once(material, () => readConstants(material(numbers.wavelength!), key, numbers.byWavelength()));
+export const MATERIAL_KEYS = [...new Set(Object.values(FORMS).flatMap(keysOf)), ...MU_KEYS, 'range'];
+
+function formOf(stated: Fields, key: string): keyof typeof FORMS {
+  checkKeys(stated, key, MATERIAL_KEYS);
+  const present = Object.keys(stated).filter((name) => stated[name] !== undefined && name !== 'range');
+  if (present.filter((name) => MU_KEYS.includes(name)).length > 1)
+    throw new InputError(key, `give only one of ${MU_KEYS.join(', ')}`);
+  const [name, form] =
+    Object.entries(FORMS).find(([, { chosenBy }]) => present.some((each) => chosenBy.includes(each))) ?? [];
+  if (!form || present.some((each) => ![...keysOf(form), ...MU_KEYS].includes(each))) {
+    throw new InputError(key, 'give either n (and k) or eps, or else one model, table, mix or tensor');
   }
-  return readConstants(material, key, numbers);
+  return name as keyof typeof FORMS;
 }
 
-export function checkMaterialKeys(material: unknown, key: string): void {
-  checkKeys(material, key, ['n', 'k', 'eps'], ['epsDiagonal', 'cauchy', 'file']);
+/** The wavelengths in µm, which must lie in `range`. While only the form is checked, one that does. */
+function micronsIn([min, max]: readonly number[], what: string, key: string, { numbers, unit }: Reading): tf.Tensor {
+  if (!numbers.wavelength) return exact([Math.min(Math.max(0.6328, min), max)]);
+  const microns = tf.reshape(product(numbers.wavelength, UNITS[unit]), [-1]);
+  const outside = valuesOf(microns).find((value) => value < min * (1 - 1e-12) || value > max * (1 + 1e-12));
+  if (outside === undefined) return microns;
+  const [at, from, to] = [outside, min, max].map((value) => Number((value / UNITS[unit]).toPrecision(10)));
+  throw new InputError(key, `the wavelength ${at} ${unit} is outside the range of ${what}, ${from} to ${to} ${unit}`);
 }
 
-function readConstants(material: OpticalConstants, key: string, numbers: NumberReader): Medium {
-  checkMaterialKeys(material, key);
-  const { n, k, eps } = material as { n?: Scalar; k?: Scalar; eps?: Scalar | Scalar[] };
-  const byIndex = n !== undefined;
-  if (byIndex === (eps !== undefined) || (!byIndex && k !== undefined)) {
-    throw new InputError(key, 'give either n (and k) or eps');
-  }
-  if (Array.isArray(eps)) checkList(eps, `${key}.eps`, 2);
-  const [re, im] = byIndex
-    ? [numbers.read(n, `${key}.n`, NOT_NEGATIVE), numbers.read(k ?? 0, `${key}.k`)]
-    : (Array.isArray(eps) ? eps : [eps!, 0]).map((part) => numbers.read(part, `${key}.eps`));
+function byIndex(n: tf.Tensor, k: tf.Tensor): Medium {
+  const index = complex(n, k);
+  return { permittivity: multiply(index, index), loss: k };
+}
 
-  return numbers.once(`medium ${byIndex} ${re.id} ${im.id}`, () => {
-    const stated = complex(re, im);
-    if (valuesOf(squaredModulus(stated)).includes(0)) throw new InputError(key, 'the permittivity must not be zero');
-    return { permittivity: byIndex ? multiply(stated, stated) : stated, loss: im };
+const byPermittivity = (permittivity: Complex): Medium => ({ permittivity, loss: imaginary(permittivity) });
+
+function fromDataset({ name, entries }: Dataset, key: string, reading: Reading): Medium {
+  checkList(entries, `${key}.dataset.entries`);
+  for (const entry of entries) checkEntry(entry, key);
+  const { n, k } = indexFrom(entries, micronsIn(rangeOf(entries), name, key, reading), key);
+  return byIndex(n, k);
+}
+
+function tableEntry(table: number[][], key: string, { unit }: Reading): DatasetEntry {
+  checkList(table, key);
+  const rows = table.map((row, i) => {
+    checkList(row, `${key}[${i}]`, row?.length === 2 ? 2 : 3);
+    if (row.some((each) => typeof each !== 'number')) throw new InputError(`${key}[${i}]`, 'expected plain numbers');
+    return [row[0] * UNITS[unit], row[1], row[2] ?? 0];
   });
+  return { columns: 'nk', rows: rows[0]?.[0] > rows[1]?.[0] ? rows.reverse() : rows };
+}
+
+function isotropic(material: Material, key: string, reading: Reading): Complex {
+  const medium = readMaterial(material, key, reading);
+  if (!isSimple(medium)) throw new InputError(key, 'must be isotropic and not magnetic');
+  return medium.permittivity;
+}
+
+function readEntry(entry: Entry, key: string, reading: Reading): Complex {
+  const isNumber = typeof entry === 'number' || entry instanceof tf.Tensor || Array.isArray(entry);
+  return isNumber
+    ? reading.numbers.readComplex(entry as ComplexScalar, key)
+    : isotropic(entry as Material, key, reading);
+}
+
+function readElectric(stated: Fields, key: string, reading: Reading): Medium {
+  const { numbers } = reading;
+  const microns = (): tf.Tensor => micronsIn([0, Infinity], '', key, reading);
+  const k = (): tf.Tensor => numbers.read((stated.k ?? 0) as Scalar, `${key}.k`);
+  switch (formOf(stated, key)) {
+    case 'n':
+      return byIndex(numbers.read(stated.n as Scalar, `${key}.n`, NOT_NEGATIVE), k());
+    case 'eps':
+      return byPermittivity(numbers.readComplex(stated.eps as ComplexScalar, `${key}.eps`));
+    case 'cauchy': {
+      checkList(stated.cauchy, `${key}.cauchy`);
+      const terms = (stated.cauchy as Scalar[]).map((each, i) => numbers.read(each, `${key}.cauchy[${i}]`));
+      const squared = tf.square(microns());
+      const n = terms.reduceRight((sum, term) => plus(term, over(sum, squared)), exact([0]));
+      if (numbers.wavelength) checkValues(valuesOf(n), `${key}.cauchy: n`, POSITIVE);
+      return byIndex(n, k());
+    }
+    case 'oscillators':
+      return byPermittivity(sumOfOscillators(stated, key, microns(), numbers));
+    case 'table': {
+      const entries = [tableEntry(stated.table as number[][], `${key}.table`, reading)];
+      return fromDataset({ name: 'its table', entries }, key, reading);
+    }
+    case 'dataset':
+      checkKeys(stated.dataset, `${key}.dataset`, ['name', 'entries']);
+      return fromDataset(stated.dataset as Dataset, key, reading);
+    case 'mix': {
+      const { mix, fraction, rule = 'bruggeman' } = stated as { mix: Material[]; fraction: Scalar; rule?: MixingRule };
+      checkList(mix, `${key}.mix`, 2);
+      checkChoice(rule, `${key}.rule`, MIXING_RULES);
+      const [host, guest] = mix.map((part, i) => isotropic(part, `${key}.mix[${i}]`, reading));
+      const permittivity = mixed(rule, host, guest, numbers.read(fraction, `${key}.fraction`, FRACTION));
+      return { permittivity, loss: exact(lossSigns([permittivityOf({ permittivity })])) };
+    }
+    default: {
+      const eps = readTensor(stated, 'eps', key, (entry, entryKey) => readEntry(entry, entryKey, reading))!;
+      return { permittivity: product(0.5, plus(eps[0][0]!, eps[1][1]!)), eps, loss: exact(lossSigns([eps])) };
+    }
+  }
+}
+
+function readStated(stated: StatedMaterial, key: string, reading: Reading): Medium {
+  const { range } = stated ?? {};
+  if (range !== undefined) {
+    checkList(range, `${key}.range`, 2);
+    checkValues(range, `${key}.range`, POSITIVE);
+    micronsIn([range[0] * UNITS[reading.unit], range[1] * UNITS[reading.unit]], 'the material', key, reading);
+  }
+  const medium = readElectric(stated as Fields, key, reading);
+  if (!valuesOf(medium.permittivity).every(Number.isFinite) && reading.numbers.wavelength)
+    throw new InputError(key, 'the permittivity is not finite at one of the wavelengths; it may lie on a resonance');
+  if (!medium.eps && smallest(squaredModulus(medium.permittivity)) === 0)
+    throw new InputError(key, 'the permittivity must not be zero');
+  const mu = readTensor(stated as Fields, 'mu', key, (entry, entryKey) => readEntry(entry, entryKey, reading));
+  return mu ? { ...medium, mu, loss: exact(lossSigns([permittivityOf(medium), mu])) } : medium;
+}
+
+/** Materials that are written alike give the same object. */
+export function readMaterial(material: Material, key: string, reading: Reading): Medium {
+  const { numbers } = reading;
+  if (typeof material === 'function') {
+    const computed = { ...reading, numbers: numbers.byWavelength() };
+    return numbers.once(material, () => readMaterial(material(numbers.wavelength!), key, computed));
+  }
+  const stated = typeof material === 'string' ? builtIn(material, key) : material;
+  return numbers.once(`medium ${identityOf(stated)}`, () => readStated(stated, key, reading));
 }

@@ -9,7 +9,8 @@ import {
   POSITIVE,
   type Range,
 } from '../linalg/input.js';
-import { POLARIZATIONS, RANGES, type Polarization } from '../rcwa/light.js';
+import { RANGES } from '../rcwa/light.js';
+import { POLARIZATIONS, type Polarization } from '../rcwa/polarization.js';
 
 export const COORDINATES = ['wavelength', 'theta', 'phi'] as const;
 export const QUANTITIES = ['R', 'T', 'psi', 'delta'] as const;
@@ -28,6 +29,7 @@ export const COLUMNS = [
 export type MeasuredRow = Partial<
   Record<(typeof COORDINATES)[number] | 'm' | 'n' | Quantity | `sigma_${Quantity}`, number>
 > & {
+  /** s or p. */
   polarization?: Polarization;
   /** Where the row is in its file, for messages. */
   line?: number;

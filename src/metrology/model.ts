@@ -5,7 +5,10 @@ import { exact } from '../linalg/exact.js';
 import { checkKeys, checkValues, describe } from '../linalg/input.js';
 import type { Light } from '../rcwa/light.js';
 import { checkOptions, type Listeners, type SolverOptions } from '../rcwa/settings.js';
+import type { Beam } from '../sources/beam.js';
+import type { Dipole } from '../sources/dipole.js';
 import type { Measurement } from './measurement.js';
+import type { Outputs } from './outputs.js';
 
 /**
  * A plain number is a constant. A `{value}` is differentiated by `sensitivity` and held in a fit, and with a bound it is
@@ -16,12 +19,18 @@ export type Parameter = number | { value: number; min?: number; max?: number };
 /** A part of a model that is fixed, or is made from the parameters, which it gets as scalar tensors. */
 export type Parametric<Name extends string, Part> = Part | ((parameters: Record<Name, tf.Tensor>) => Part);
 
+export type Source = { beam?: Beam; dipole?: Dipole };
+
 /** A structure as a function of named parameters, with its light and what was measured on it. */
 export interface Model<Name extends string = string> {
   parameters?: Record<Name, Parameter>;
   structure: Parametric<Name, Structure>;
   /** In a fit, it only fills in what the measurements leave out. */
   light?: Parametric<Name, Partial<Light>>;
+  /** One of the two, in place of a plane wave. Such a model is for `radiate`. */
+  source?: Parametric<Name, Source>;
+  /** What each row of the results has besides efficiencies, Ψ and Δ. */
+  outputs?: Parametric<Name, Outputs>;
   solver?: SolverOptions;
   measurements?: readonly Measurement[];
 }
@@ -64,11 +73,20 @@ export function readParameters(parameters: Record<string, Parameter> = {}): Vari
 export interface CheckedModel {
   variables: Variable[];
   /** The model with `values` for the `chosen` variables, and the others as stated. */
-  at(chosen: Variable[], values: tf.Tensor[]): { structure: Structure; light: Partial<Light> };
+  at(
+    chosen: Variable[],
+    values: tf.Tensor[],
+  ): { structure: Structure; light: Partial<Light>; source?: Source; outputs?: Outputs };
 }
 
-export function readModel<Name extends string>(model: Model<Name>): CheckedModel {
-  checkKeys(model, '', ['parameters', 'structure', 'light', 'solver', 'measurements']);
+export function readModel<Name extends string>(model: Model<Name>, { source = false } = {}): CheckedModel {
+  checkKeys(model, '', ['parameters', 'structure', 'light', 'source', 'outputs', 'solver', 'measurements']);
+  if (source && !model.source) throw new InputError('source', 'is missing');
+  if (!source && model.source)
+    throw new InputError(
+      'source',
+      'only solve, sensitivity and plot take a beam or a dipole; in the library, use radiate',
+    );
   checkOptions(model.solver ?? {});
   const variables = readParameters(model.parameters);
   const at: CheckedModel['at'] = (chosen, values) => {
@@ -77,13 +95,24 @@ export function readModel<Name extends string>(model: Model<Name>): CheckedModel
       values[chosen.indexOf(variable)] ?? exact(variable.value),
     ]);
     const parameters = Object.fromEntries(entries) as Record<Name, tf.Tensor>;
-    const { structure, light = {} } = model;
+    const made = <Part>(part: Parametric<Name, Part>): Part =>
+      typeof part === 'function' ? (part as (given: typeof parameters) => Part)(parameters) : part;
     return {
-      structure: typeof structure === 'function' ? structure(parameters) : structure,
-      light: typeof light === 'function' ? light(parameters) : light,
+      structure: made(model.structure),
+      light: made(model.light ?? {}),
+      source: made(model.source),
+      outputs: made(model.outputs),
     };
   };
   return { variables, at };
+}
+
+/** The parameters that `sensitivity` differentiates by. */
+export function differentiated({ variables }: CheckedModel): Variable[] {
+  const chosen = variables.filter(({ role }) => role !== 'constant');
+  if (chosen.length === 0)
+    throw new InputError('parameters', 'there is none to differentiate by; write one as name: {value: …}');
+  return chosen;
 }
 
 /** Listeners that also collect each distinct warning for a report. */

@@ -8,17 +8,22 @@ import { scoped } from '../linalg/tree.js';
 import { readAxis, type Axis, type Light } from '../rcwa/light.js';
 import type { CheckedModel, Variable } from './model.js';
 
-/** Every k and Im ε in a structure that is a tensor. It is not checked here, since the optimiser may try any value. */
+const LOSS_KEYS = ['k', 'damping', 'strength', 'amplitude'];
+
+/** Every tensor in a structure that makes gain if it is negative. It is not checked here, since the optimiser may try any value. */
 function lossesIn(part: unknown, key: string, wavelength: tf.Tensor): { key: string; loss: tf.Tensor }[] {
   if (typeof part === 'function') return lossesIn(part(wavelength), key, wavelength);
   if (typeof part !== 'object' || part === null || part instanceof tf.Tensor) return [];
   if (Array.isArray(part)) return part.flatMap((each, i) => lossesIn(each, `${key}[${i}]`, wavelength));
-  const { k, eps } = part as { k?: unknown; eps?: unknown };
-  const loss = Array.isArray(eps) ? eps[1] : k;
-  if (loss instanceof tf.Tensor) return [{ key, loss }];
-  return Object.entries(part).flatMap(([name, each]) =>
-    name === 'values' ? [] : lossesIn(each, childKey(key, name), wavelength),
-  );
+  return Object.entries(part).flatMap(([name, each]) => {
+    if (['values', 'table', 'dataset'].includes(name)) return [];
+    const complexEntries = name.endsWith('Diagonal') ? each : name === 'eps' || name === 'mu' ? [each] : [];
+    const losses = LOSS_KEYS.includes(name)
+      ? [each]
+      : [complexEntries].flat().map((entry) => Array.isArray(entry) && entry[1]);
+    const own = losses.filter((loss) => loss instanceof tf.Tensor).map((loss) => ({ key, loss }));
+    return [...own, ...lossesIn(each, childKey(key, name), wavelength)];
+  });
 }
 
 /** Keeps each k or Im ε that depends on a free parameter from going negative, whatever expression it comes from. */

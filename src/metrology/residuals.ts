@@ -3,15 +3,8 @@ import { ComputationError, InputError } from '../errors.js';
 import { entry, imaginary, real } from '../linalg/complex.js';
 import { checkKeys } from '../linalg/input.js';
 import { ellipsometryOf, type Ellipsometry } from '../rcwa/ellipsometry.js';
-import {
-  LIGHT_KEYS,
-  POLARIZATIONS,
-  RANGES,
-  readAxis,
-  readPolarizations,
-  type Light,
-  type Polarization,
-} from '../rcwa/light.js';
+import { LIGHT_KEYS, RANGES, readAxis, type Light } from '../rcwa/light.js';
+import { POLARIZATIONS, readPolarizations, type Linear } from '../rcwa/polarization.js';
 import type { Settings } from '../rcwa/settings.js';
 import { ofOrder } from '../rcwa/solution.js';
 import { COORDINATES, type Datum } from './measurement.js';
@@ -41,9 +34,9 @@ function distinct(data: Datum[], identity: (datum: Datum) => string): { firsts: 
 
 export function compareWith(data: Datum[], light: Partial<Light>): Comparison {
   checkKeys(light, 'light', LIGHT_KEYS);
-  const stated = readPolarizations(light.polarization);
-  const polarizationOf = ({ row, key, quantity }: Datum): Polarization => {
-    if (row.polarization) return row.polarization;
+  const stated = readPolarizations(light.polarization).polarizations;
+  const polarizationOf = ({ row, key, quantity }: Datum): Linear => {
+    if (row.polarization) return row.polarization as Linear;
     if (stated.length === 1) return stated[0];
     throw new InputError(key, `${quantity} needs a polarization: add that column, or set light.polarization to s or p`);
   };
@@ -80,7 +73,7 @@ export function compareWith(data: Datum[], light: Partial<Light>): Comparison {
           const order = ofOrder(response[quantity], harmonics, [row.m ?? 0, row.n ?? 0], false, key);
           return entry(order, 1, polarizations.indexOf(polarizationOf(datum)));
         }
-        angles ??= ellipsometryOf(entry(response.reflected, 1, harmonics.placeOf(0, 0)), polarizations);
+        angles ??= ellipsometryOf(response, harmonics, polarizations);
         return quantity === 'rho-re'
           ? real(angles.rho)
           : quantity === 'rho-im'
@@ -102,7 +95,7 @@ export function compareWith(data: Datum[], light: Partial<Light>): Comparison {
     observation,
     lightFrom: (from) => {
       const [wavelength, theta, phi] = COORDINATES.map((name) => coordinate(name, from));
-      return { wavelength, theta, phi, polarization: polarizations, paired: true };
+      return { wavelength, theta, phi, polarization: polarizations, side: from.side, paired: true };
     },
     residuals({ values, derivatives }) {
       const places = data.map((_, k) => points.places[k] * count + columns.places[k]);

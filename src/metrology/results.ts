@@ -1,15 +1,26 @@
 import tf from '../backends/tfjs.cjs';
 import { InputError } from '../errors.js';
-import { entry } from '../linalg/complex.js';
 import { valuesOf } from '../linalg/exact.js';
 import { scoped } from '../linalg/tree.js';
+import { checkMemory } from '../rcwa/budget.js';
 import { ellipsometryOf } from '../rcwa/ellipsometry.js';
-import { POLARIZATIONS, readPolarizations, type Light, type Polarization } from '../rcwa/light.js';
+import type { Light } from '../rcwa/light.js';
+import { isLinear, POLARIZATIONS, readPolarizations, type Polarization } from '../rcwa/polarization.js';
 import { countPoints, readProblem, type Problem } from '../rcwa/problem.js';
+import { respond } from '../rcwa/response.js';
 import type { Listeners, Settings, Shortcut } from '../rcwa/settings.js';
+import { solutionOf } from '../rcwa/solution.js';
 import { solveProblem } from '../rcwa/solve.js';
 import { chooseTruncation, type Truncation } from '../rcwa/truncation.js';
-import { collectingWarnings, readModel, type CheckedModel, type Model, type Variable } from './model.js';
+import {
+  collectingWarnings,
+  differentiated,
+  readModel,
+  type CheckedModel,
+  type Model,
+  type Variable,
+} from './model.js';
+import { evaluateOutputs, plain, rowReader, withSlopes, type OutputTensors, type OutputValues } from './outputs.js';
 import { pointJacobian, type Observation, type Table } from './point-jacobian.js';
 
 /** Results at one point, or their derivatives. Ψ and Δ are null where the reflection that defines them vanishes. */
@@ -21,6 +32,8 @@ export interface Values {
   delta: number | null;
   /** The specular order, and every order that carries power in any row. */
   orders: { m: number; n: number; R: number; T: number }[];
+  /** What the model's `outputs` ask for. */
+  outputs?: OutputValues;
 }
 
 export interface Row extends Values {
@@ -45,26 +58,34 @@ export interface Results<R extends Row = Row> extends Circumstances {
   results: R[];
 }
 
-/** Ψ and Δ belong to every row, so both polarizations are always solved. */
-function problemAt(model: CheckedModel, chosen: Variable[], values: tf.Tensor[]): Problem {
+const statedIn = ({ polarization = POLARIZATIONS }: Partial<Light>): Polarization[] => [polarization].flat();
+
+/** Ψ and Δ belong to every row, so both s and p are always solved. */
+export function problemAt(model: CheckedModel, chosen: Variable[], values: tf.Tensor[]): Problem {
   const { structure, light } = model.at(chosen, values);
   if (light?.wavelength === undefined) throw new InputError('light.wavelength', 'is missing');
-  return readProblem(structure, { ...light, polarization: POLARIZATIONS } as Light);
+  const polarization = readPolarizations(light.polarization).states ? statedIn(light) : POLARIZATIONS;
+  return readProblem(structure, { ...light, polarization } as Light);
 }
 
+const columnsOf = ({ states }: Problem): number => states?.shape[2] ?? POLARIZATIONS.length;
+
 /** Per point: R and then T over [harmonics, polarizations], Ψ and Δ. Notes where the last two are undefined. */
-function everything({ harmonics }: Settings): Observation & { defined: Record<'psi' | 'delta', boolean[]> } {
+function everything(
+  problem: Problem,
+  { harmonics }: Settings,
+): Observation & { defined: Record<'psi' | 'delta', boolean[]> } {
   const defined = { psi: [] as boolean[], delta: [] as boolean[] };
-  const observe: Observation['observe'] = ({ reflected, R, T }, points) => {
-    const angles = ellipsometryOf(entry(reflected, 1, harmonics.placeOf(0, 0)), POLARIZATIONS);
+  const observe: Observation['observe'] = (response, points) => {
+    const angles = ellipsometryOf(response, harmonics, problem.polarizations);
     for (const name of ['psi', 'delta'] as const)
       points.forEach((point, row) => (defined[name][point] = angles.defined[name][row]));
     return tf.concat(
-      [R, T, angles.psi, angles.delta].map((part) => tf.reshape(part, [points.length, -1])),
+      [response.R, response.T, angles.psi, angles.delta].map((part) => tf.reshape(part, [points.length, -1])),
       1,
     );
   };
-  return { count: 4 * harmonics.count + 2, observe, defined };
+  return { count: 2 * columnsOf(problem) * harmonics.count + 2, observe, defined };
 }
 
 function rowsOf(
@@ -73,46 +94,53 @@ function rowsOf(
   { harmonics }: Settings,
   table: Table,
   observation: ReturnType<typeof everything>,
+  outputs: OutputTensors[],
 ): { row: Row; derivatives: Values[] }[] {
   const { count, defined } = observation;
+  const columns = columnsOf(problem);
+  const readers = outputs.map((each) => rowReader(each, problem.shape.length));
   const lit = new Set([harmonics.placeOf(0, 0)]);
   for (const array of [table.values, ...table.derivatives]) {
-    array.forEach((value, k) => value !== 0 && k % count < count - 2 && lit.add(((k % count) >> 1) % harmonics.count));
+    array.forEach(
+      (value, k) =>
+        value !== 0 && k % count < count - 2 && lit.add(Math.floor((k % count) / columns) % harmonics.count),
+    );
   }
   const places = [...lit].sort((a, b) => a - b);
 
-  const valuesAt = (array: Float64Array, point: number, polarization: Polarization, incident: number): Values => {
-    const start = point * count + POLARIZATIONS.indexOf(polarization);
+  /** `layer` is 0 for the values, and counts the parameters from 1. */
+  const valuesAt = (layer: number, point: number, column: number): Values => {
+    const [array, start] = [layer ? table.derivatives[layer - 1] : table.values, point * count + column];
     const orders = places.map((place) => {
       const [m, n] = harmonics.orders[place];
-      return { m, n, R: array[start + 2 * place], T: array[start + 2 * (harmonics.count + place)] };
+      return { m, n, R: array[start + columns * place], T: array[start + columns * (harmonics.count + place)] };
     });
     const [R, T] = (['R', 'T'] as const).map((name) => orders.reduce((sum, order) => sum + order[name], 0));
     const [psi, delta] = (['psi', 'delta'] as const).map((name, k) =>
       defined[name][point] ? array[(point + 1) * count - 2 + k] : null,
     );
-    return { R, T, A: incident - R - T, psi, delta, orders };
+    return {
+      R,
+      T,
+      A: +!layer - R - T,
+      psi,
+      delta,
+      orders,
+      ...(readers[layer] && { outputs: readers[layer](point, column) }),
+    };
   };
 
   const [wavelengths, theta, phi] = [problem.points.wavelength, problem.points.theta, problem.points.phi].map(valuesOf);
-  const polarizations = readPolarizations(model.at([], []).light.polarization);
+  const stated = plain(statedIn(model.at([], []).light));
   return Array.from(wavelengths).flatMap((wavelength, point) =>
-    polarizations.map((polarization) => ({
-      row: {
-        wavelength,
-        theta: theta[point],
-        phi: phi[point],
-        polarization,
-        ...valuesAt(table.values, point, polarization, 1),
-      },
-      derivatives: table.derivatives.map((array) => valuesAt(array, point, polarization, 0)),
-    })),
+    stated.map((polarization, k) => {
+      const column = !problem.states && isLinear(polarization) ? POLARIZATIONS.indexOf(polarization) : k;
+      return {
+        row: { wavelength, theta: theta[point], phi: phi[point], polarization, ...valuesAt(0, point, column) },
+        derivatives: table.derivatives.map((_, parameter) => valuesAt(parameter + 1, point, column)),
+      };
+    }),
   );
-}
-
-function startProblem(model: CheckedModel): Problem {
-  readPolarizations(model.at([], []).light?.polarization);
-  return problemAt(model, [], []);
 }
 
 /** Solves a model at its parameters' values: a row for each wavelength, theta, phi and polarization. */
@@ -120,13 +148,16 @@ export async function simulate<Name extends string>(model: Model<Name>, listener
   const checked = readModel(model);
   const { warnings, ...collecting } = collectingWarnings(listeners);
   return scoped(() => {
-    const problem = startProblem(checked);
+    const problem = problemAt(checked, [], []);
     const { response, settings, truncation } = solveProblem(problem, { ...model.solver, ...collecting });
-    const observation = everything(settings);
+    const observation = everything(problem, settings);
     const points = Array.from({ length: countPoints(problem) }, (_, point) => point);
     const table = { values: valuesOf(observation.observe(response, points)), derivatives: [] };
-    const results = rowsOf(checked, problem, settings, table, observation).map(({ row }) => row);
-    return { results, truncation, shortcuts: [...settings.used].sort(), warnings };
+    const shortcuts = [...settings.used].sort();
+    const { outputs } = checked.at([], []);
+    const more = outputs ? [evaluateOutputs(solutionOf(problem, response, settings, truncation), outputs)] : [];
+    const results = rowsOf(checked, problem, settings, table, observation, more).map(({ row }) => row);
+    return { results, truncation, shortcuts, warnings };
   });
 }
 
@@ -136,12 +167,10 @@ export async function sensitivity<Name extends string>(
   listeners: Listeners = {},
 ): Promise<Results<SensitivityRow>> {
   const checked = readModel(model);
-  const chosen = checked.variables.filter(({ role }) => role !== 'constant');
-  if (chosen.length === 0)
-    throw new InputError('parameters', 'there is none to differentiate by; write one as name: {value: …}');
+  const chosen = differentiated(checked);
   const { warnings, ...collecting } = collectingWarnings(listeners);
   return scoped(() => {
-    const problem = startProblem(checked);
+    const problem = problemAt(checked, [], []);
     const chosenTruncation = chooseTruncation(
       problem,
       { ...model.solver, ...collecting },
@@ -149,9 +178,16 @@ export async function sensitivity<Name extends string>(
     );
     const onFraction = (fraction: number): void => listeners.onProgress?.({ stage: 'differentiating', fraction });
     const settings: Settings = { ...chosenTruncation.settings, used: new Set(), onFraction };
-    const observation = everything(settings);
+    const observation = everything(problem, settings);
     const table = pointJacobian((values) => problemAt(checked, chosen, values), chosen, settings, observation);
-    const results = rowsOf(checked, problem, settings, table, observation).map(({ row, derivatives }) => ({
+    const outputsAt = (values: tf.Tensor[]): OutputTensors => {
+      checkMemory(problem, settings, { derivative: true, allPoints: true });
+      const moved = problemAt(checked, chosen, values);
+      const solution = solutionOf(moved, respond(moved, settings), settings, chosenTruncation.truncation);
+      return evaluateOutputs(solution, checked.at(chosen, values).outputs!);
+    };
+    const more = model.outputs ? withSlopes(outputsAt, chosen) : [];
+    const results = rowsOf(checked, problem, settings, table, observation, more).map(({ row, derivatives }) => ({
       ...row,
       gradient: Object.fromEntries(chosen.map(({ name }, k) => [name, derivatives[k]])),
     }));

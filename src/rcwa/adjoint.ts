@@ -7,29 +7,41 @@ import { sumOf, withDerivative } from '../linalg/primitive.js';
 import { times } from '../linalg/sparse.js';
 import { unrecorded } from '../linalg/tape.js';
 import { mapTensors, scoped, tensorsIn, withTensors } from '../linalg/tree.js';
-import { chainsOf, illuminate, propagate, type Link } from './chain.js';
+import { chainsOf, propagate, type Flow, type Link, type Waves } from './chain.js';
+import { matricesIn } from './constitutive.js';
 import { countLeaves, emit, visitsOf, type Visit } from './node-waves.js';
-import { convolutionsIn, curlBlocks } from './operators.js';
-import { leafSections, type Section } from './sections.js';
+import { curlBlocks } from './operators.js';
+import { leafSections, type PatternedSection, type Section } from './sections.js';
 import type { Sector } from './sectors.js';
 import type { Settings } from './settings.js';
 import { defectsOf, sideBySide, type Defects } from './slab-perturbation.js';
-import type { Wavevectors } from './wavevectors.js';
+import { perpendicular, type Wavevectors } from './wavevectors.js';
 
 // The derivative of a solve without recording any O(n³) work. The stack is solved unrecorded. Then each layer's
 // equations are applied, recorded, to the fields that were found. When the model changes, those residuals ("defects")
 // change, and act as sources in the stack that is already factored. The defects can be taken on all harmonics, so the
 // unrecorded solve may use any symmetry of today's values, even one that the derivative breaks.
 
-/** A stack under light. `incident` is [points, 2·harmonics, polarizations, 2]. */
-export type Stack = { sections: Section[]; k: Wavevectors; incident: Complex };
+export type Stack = {
+  sections: Section[];
+  k: Wavevectors;
+  /** What each section emits of its own, [points, 2·harmonics, columns, 2]. Incident light counts as such. */
+  sources: (Waves | undefined)[];
+  /** The sections under which the waves are wanted. */
+  taps: number[];
+};
 
-/** The waves that leave the stack at its top and its bottom, side by side. */
-export const leaving = ({ up, downs }: ReturnType<typeof propagate>): Complex =>
-  sideBySide([up, downs[downs.length - 1]]);
+/** Side by side: the waves that leave the stack at its top and its bottom, and those that go up and down at each tap. */
+export function readOut({ up, at }: Flow, { sections, taps }: Stack): Complex {
+  const inside = taps.map(at).flatMap((waves) => [waves.up, waves.down]);
+  return sideBySide([up, at(sections.length - 1).down, ...inside]);
+}
+
+export const mapSources = (sources: Stack['sources'], f: (columns: Complex) => Complex): Stack['sources'] =>
+  sources.map((waves) => waves && { up: f(waves.up), down: f(waves.down) });
 
 /**
- * Where a derivative is taken. Defects, the incident wave and the result have the coordinates of `frame`. That is all
+ * Where a derivative is taken. Defects, the sources and the result have the coordinates of `frame`. That is all
  * harmonics, which the `lit` and the `idle` sectors make up, or else the one lit sector, if no derivative can leave it.
  */
 export interface Framing {
@@ -51,21 +63,16 @@ function between(
   };
 }
 
-function solveSector(
-  frame: Sector,
-  sector: Sector,
-  links: Link[],
-  light: Complex,
-): { value: Complex; visits: Visit[] } {
+function solveSector(frame: Sector, sector: Sector, links: Link[], stack: Stack): { value: Complex; visits: Visit[] } {
   const { restrict, extend } = between(frame, sector);
-  const incident = restrict(light);
-  const waves = illuminate(links, incident);
-  const visits = links.flatMap(({ node, below }, position) => {
-    const fromBelow = below ? times(below, waves.downs[position]) : tf.fill(incident.shape, 0);
-    return visitsOf(node!, waves.downs[position - 1] ?? incident, fromBelow);
-  });
+  const flow = propagate(links, mapSources(stack.sources, restrict));
+  const under = links.map((_, position) => flow.at(position));
+  const none = under[links.length - 1].up;
+  const visits = links.flatMap(({ node }, position) =>
+    visitsOf(node!, under[position - 1]?.down ?? none, under[position].up),
+  );
   return {
-    value: extend(leaving(waves)),
+    value: extend(readOut(flow, stack)),
     visits: visits.map(({ leaf, transverse, normal }) => ({
       leaf,
       transverse: transverse.map((columns) => extend(columns)),
@@ -76,7 +83,7 @@ function solveSector(
 
 /** The recorded part. The visits are those of each lit sector. */
 function allDefects(
-  { sections, k, incident }: Stack,
+  { sections, k }: Stack,
   frame: Sector,
   bySector: Visit[][],
   plans: TanhPlan[],
@@ -94,29 +101,38 @@ function allDefects(
       const section = leaves[leaf];
       if (section.kind === 'uniform') {
         const { s11, s12, s21, s22 } = frame.scattering(section.blocks);
-        const fromAbove = index === 0 ? incident : first;
-        return [add(times(s11, fromAbove), times(s12, second)), add(times(s21, fromAbove), times(s22, second))];
+        return [add(times(s11, first), times(s12, second)), add(times(s21, first), times(s22, second))];
       }
-      const layer = { half: section.half, ...convolutionsIn(frame, section.permittivity, harmonics), ...shared };
+      const { half, permittivity, permeability } = section as PatternedSection;
+      const magnetic = permeability && {
+        ...matricesIn(frame, permeability, harmonics),
+        across: frame.operator(perpendicular(k)),
+      };
+      const layer = { half, electric: matricesIn(frame, permittivity, harmonics), magnetic, ...shared };
       return defectsOf(layer, plans[leaf].halvings, { s: first, u: second, normal: total(({ normal }) => normal) });
     }),
   );
 }
 
-/** What leaves the stack in one sector because of the defects. It is linear in them. */
-function responseTo(defects: Defects[], frame: Sector, sector: Sector, links: Link[]): Complex {
+/** What is read out in one sector because of the defects: those of the leaves, and then the sources. It is linear in them. */
+function responseTo(defects: Defects[], frame: Sector, sector: Sector, links: Link[], stack: Stack): Complex {
   const { restrict, extend } = between(frame, sector);
   let next = 0;
   const nextDefects = (): Defects =>
     defects[next++].map((columns, part) =>
       spaceOf(sector, part).size ? restrict(columns!, part) : undefined,
     ) as Defects;
-  const sources = links.map(({ node }) => scoped(() => emit(node!, nextDefects)));
-  return extend(leaving(propagate(links, sources)));
+  const emitted = links.map(({ node }) => scoped(() => emit(node!, nextDefects)));
+  const sources = emitted.map((waves, position) => {
+    if (!stack.sources[position]) return waves;
+    const [up, down] = nextDefects();
+    return { up: add(waves.up, up), down: add(waves.down, down) };
+  });
+  return extend(readOut(propagate(links, sources), stack));
 }
 
 /**
- * The waves that leave the stack, with their derivative. Returns nothing if layers are cut into so many slabs that
+ * What `readOut` gives, with its derivative. Returns nothing if layers are cut into so many slabs that
  * recording the whole solve is cheaper.
  */
 export function solveWithAdjoint(stack: Stack, { frame, lit, idle }: Framing, settings: Settings): Complex | undefined {
@@ -127,17 +143,13 @@ export function solveWithAdjoint(stack: Stack, { frame, lit, idle }: Framing, se
     const leafCount = chains[0].reduce((sum, { node }) => sum + countLeaves(node!), 0);
     if (leafCount > Math.max(4, settings.harmonics.count / 2) * leafSections(stack.sections).length) return undefined;
 
-    const solved = unrecorded(() =>
-      lit.map((sector, i) => scoped(() => solveSector(frame, sector, chains[i], fixed.incident))),
-    );
+    const solved = unrecorded(() => lit.map((sector, i) => scoped(() => solveSector(frame, sector, chains[i], fixed))));
     const value = unrecorded(() => sumOf(...solved.map((each) => each.value)));
-    const defects = allDefects(
-      stack,
-      frame,
-      solved.map(({ visits }) => visits),
-      plans,
-      settings,
-    );
+    const visits = solved.map((each) => each.visits);
+    const defects = [
+      ...allDefects(stack, frame, visits, plans, settings),
+      ...stack.sources.flatMap((waves): Defects[] => (waves ? [[waves.up, waves.down]] : [])),
+    ];
     const zeroDefects = (): tf.Tensor[] => tensorsIn(defects).map(({ shape }) => tf.fill(shape, 0));
     const state = { fixed, chains };
 
@@ -174,7 +186,9 @@ export function solveWithAdjoint(stack: Stack, { frame, lit, idle }: Framing, se
           directions.some((direction) =>
             direction.some((columns, i) => columns && spaceOf(sector, parts[i]).holdsPartOf(columns)),
           );
-        const total = sumOf(...inSectors(saved, reached, (sector, links) => responseTo(changes, frame, sector, links)));
+        const total = sumOf(
+          ...inSectors(saved, reached, (sector, links) => responseTo(changes, frame, sector, links, stack)),
+        );
         return tf.unstack(tf.reshape(total, total.shape.toSpliced(2, 1, -1, directions.length)), 3);
       },
       gradient(cotangent, saved) {
@@ -184,7 +198,7 @@ export function solveWithAdjoint(stack: Stack, { frame, lit, idle }: Framing, se
           (sector) => sector.transverse.holdsPartOf(cotangent),
           (sector, links) => {
             const respond = (flat: tf.Tensor[]): tf.Tensor[] => [
-              responseTo(withTensors(defects, flat), frame, sector, links),
+              responseTo(withTensors(defects, flat), frame, sector, links, stack),
             ];
             return linearize(respond, zeros, ({ pull }) => pull([cotangent]));
           },

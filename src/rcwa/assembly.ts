@@ -40,6 +40,8 @@ export interface Assembly {
    * so each layer's plan must hold there too. Plans are filled in by leaf, or followed if they are there already.
    */
   adjoint?: { idle: Sector[]; plans: TanhPlan[] };
+  /** Whether waves are emitted or read inside the stack, so that the chain must keep every link whole. */
+  open?: boolean;
   /** The only patterned section, if it was planned already. */
   planned?: PadeLayer;
 }
@@ -94,11 +96,11 @@ export function assembler({
     });
   }
 
-  function byMatrixFunctions({ half, permittivity }: PatternedSection): Node[] {
+  function byMatrixFunctions(section: PatternedSection): Node[] {
     return solved.map((sector) => {
       const { scattering, halvings } = scoped(() => {
-        const { operators, pq } = layerOperators(permittivity, harmonics, sector, false);
-        const fraction = (method === 'eig' ? eigenFraction : rootFraction)(pq, half);
+        const { operators, pq } = layerOperators(section, harmonics, sector, false);
+        const fraction = (method === 'eig' ? eigenFraction : rootFraction)(pq, section.half);
         return { scattering: slabOf(fraction, operators).scattering, halvings: fraction.halvings };
       });
       return doubled({ kind: 'closed', scattering }, halvings);
@@ -107,6 +109,7 @@ export function assembler({
 
   function make(section: Section): Node[] {
     if (section.kind === 'patterned') return method === 'auto' ? byPade(section) : byMatrixFunctions(section);
+    if (section.kind === 'joined') return [{ kind: 'closed', scattering: section.scattering }];
     if (section.kind === 'uniform') {
       return sectors.map((sector) => ({
         kind: 'uniform',

@@ -1,8 +1,8 @@
 import { platform } from '../backends/selection.js';
 import { InputError } from '../errors.js';
-import { leavesOf, type Stratum } from '../geometry/structure.js';
+import { hasOnlyFilms, type Stratum } from '../geometry/structure.js';
+import { largest, smallest } from '../linalg/arithmetic.js';
 import { valuesOf } from '../linalg/exact.js';
-import type { Tensor } from '@tensorflow/tfjs';
 import { countPoints, type Problem } from './problem.js';
 import type { Settings } from './settings.js';
 
@@ -14,13 +14,10 @@ export type Size = Pick<Settings, 'slices' | 'method' | 'shortcuts' | 'memoryLim
   harmonics: { count: number; extent: readonly number[] };
 };
 
-const extreme = (pick: (a: number, b: number) => number, tensor: Tensor): number =>
-  valuesOf(tensor).reduce((a, b) => pick(a, b));
-
 /** How many matrices of the full size a solve holds at its peak, for each point. Symmetry is not counted on. */
 function matricesHeld({ strata, periods }: Problem, size: Size, derivative: boolean): number {
   const highestWavenumber = Math.hypot(
-    ...periods.map((period, axis) => size.harmonics.extent[axis] / extreme(Math.min, period)),
+    ...periods.map((period, axis) => size.harmonics.extent[axis] / smallest(period)),
   );
   const ofStratum = (stratum: Stratum): number => {
     if (stratum.kind === 'repeat') {
@@ -30,7 +27,7 @@ function matricesHeld({ strata, periods }: Problem, size: Size, derivative: bool
     if (stratum.kind === 'film' && size.shortcuts) return derivative ? 4 : 1;
     const slices = stratum.kind === 'shapes' ? (stratum.slices ?? size.slices) : 1;
     if (!derivative) return slices;
-    const slabs = Math.max(1, (Math.PI * highestWavenumber * extreme(Math.max, stratum.thickness)) / slices / 7);
+    const slabs = Math.max(1, (Math.PI * highestWavenumber * largest(stratum.thickness)) / slices / 7);
     const adjoint = size.method === 'auto' && size.shortcuts && slabs <= size.harmonics.count / 4;
     return (
       slices *
@@ -42,7 +39,7 @@ function matricesHeld({ strata, periods }: Problem, size: Size, derivative: bool
 
 function bytesPerPoint(problem: Problem, size: Size, derivative: boolean): number {
   const { count } = size.harmonics;
-  const filmsOnly = size.shortcuts && leavesOf(problem.strata).every(({ kind }) => kind === 'film');
+  const filmsOnly = size.shortcuts && hasOnlyFilms(problem);
   return 64 * count ** 2 * matricesHeld(problem, size, derivative) * (filmsOnly ? 20 : 1) + 4000 * count;
 }
 
@@ -81,12 +78,12 @@ function mirrorsOf(theta: number, phi: number): number {
   return theta === 0 ? 3 : phi % 180 === 0 ? 1 : phi % 90 === 0 ? 2 : 0;
 }
 
+export const pointsPerBatch = (problem: Problem, size: Size, derivative: boolean): number =>
+  Math.max(1, Math.floor(Math.min(BATCH_BYTES, limitOf(size) / 2) / bytesPerPoint(problem, size, derivative)));
+
 /** The points in batches that fit the budget. Each batch has one kind of mount, so that its symmetry can be used. */
 export function batchesOf(problem: Problem, size: Size, derivative: boolean): number[][] {
-  const most = Math.max(
-    1,
-    Math.floor(Math.min(BATCH_BYTES, limitOf(size) / 2) / bytesPerPoint(problem, size, derivative)),
-  );
+  const most = pointsPerBatch(problem, size, derivative);
   const [theta, phi] = [problem.points.theta, problem.points.phi].map(valuesOf);
   const groups: number[][] = [[], [], [], []];
   const bySymmetry = size.shortcuts && size.harmonics.count > 1;

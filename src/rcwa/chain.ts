@@ -1,3 +1,4 @@
+import tf from '../backends/tfjs.cjs';
 import { add, type Complex } from '../linalg/complex.js';
 import { solveWith, type Factors } from '../linalg/dense.js';
 import { isSparse, times, toDense, type Matrix } from '../linalg/sparse.js';
@@ -12,7 +13,7 @@ export type Waves = { up: Complex; down: Complex };
 export type Link = {
   /** Takes the wave that goes down at its top to the one at its bottom, with all echoes. Absent at the very top. */
   through?: Matrix;
-  /** The next three are kept where sources may be: in the top section, or in all of them for the adjoint solve. */
+  /** The next three are kept where sources may be: in the top section, or else in all of them. */
   node?: Node;
   /** The reflection of everything below; absent, like the round trip with it, at the very bottom. */
   below?: Matrix;
@@ -25,6 +26,7 @@ export type Link = {
  */
 export function chainsOf(assembly: Assembly): Link[][] {
   const { sections, sectors, adjoint, settings } = assembly;
+  const whole = adjoint || assembly.open;
   const nodesOf = assembler(assembly);
   const chains = sectors.map((): Link[] => []);
   let reflections: (Matrix | undefined)[] = [];
@@ -38,10 +40,10 @@ export function chainsOf(assembly: Assembly): Link[][] {
         if (position === 0) return { link: { node, below, gap } };
         const through = solveWith(gap, toDense(s21));
         const reflection = scoped(() => add(toDense(s11), times(s12, times(below, through))));
-        return { link: adjoint ? { node, below, gap, through } : { through }, reflection };
+        return { link: whole ? { node, below, gap, through } : { through }, reflection };
       }),
     );
-    if (!adjoint && position > 0) for (const each of reflections) if (each && !isSparse(each)) each.dispose();
+    if (!whole && position > 0) for (const each of reflections) if (each && !isSparse(each)) each.dispose();
     steps.forEach(({ link }, sector) => chains[sector].push(link));
     reflections = steps.map(({ reflection }) => reflection);
     settings.onFraction?.(1 - position / sections.length);
@@ -51,33 +53,32 @@ export function chainsOf(assembly: Assembly): Link[][] {
 
 const plus = (a: Complex, b: Complex | undefined): Complex => (b ? add(a, b) : a);
 
-/**
- * The waves set up when the first sections emit `sources`: the one that leaves at the top, and the one that goes down
- * at the bottom of each section.
- */
-export function propagate(links: Link[], sources: Waves[]): { up: Complex; downs: Complex[] } {
+/** The waves in a stack. `at` gives those on the plane under a section; under the last, nothing comes up. */
+export type Flow = { up: Complex; at(position: number): Waves };
+
+/** The waves set up when the sections emit `sources`. The list may have gaps, and may end early. */
+export function propagate(links: Link[], sources: (Waves | undefined)[]): Flow {
+  const none = tf.fill(sources.at(-1)!.up.shape, 0);
   // Upward: what arrives from below while nothing comes down, and the wave that this leaves under each section.
-  const local: Complex[] = [];
-  let rising: Complex | undefined;
+  const [local, rising]: Complex[][] = [[], []];
   for (let position = sources.length - 1; position >= 0; position--) {
     const { node, below, gap } = links[position];
-    const { up, down } = sources[position];
+    const { up, down } = sources[position] ?? { up: none, down: none };
+    const arriving = rising[position + 1];
     if (!below || !gap) {
-      [local[position], rising] = [down, up];
+      [local[position], rising[position]] = [down, up];
       continue;
     }
-    local[position] = solveWith(gap, plus(down, rising && times(node!.scattering.s22, rising)));
-    rising = add(up, times(node!.scattering.s12, plus(times(below, local[position]), rising)));
+    local[position] = solveWith(gap, plus(down, arriving && times(node!.scattering.s22, arriving)));
+    rising[position] = add(up, times(node!.scattering.s12, plus(times(below, local[position]), arriving)));
   }
   const downs = [local[0]];
   for (let position = 1; position < links.length; position++) {
     downs.push(plus(times(links[position].through!, downs[position - 1]), local[position]));
   }
-  return { up: rising!, downs };
-}
-
-/** The same for a wave that enters at the top. */
-export function illuminate(links: Link[], incident: Complex): { up: Complex; downs: Complex[] } {
-  const { s11, s21 } = links[0].node!.scattering;
-  return propagate(links, [{ up: times(s11, incident), down: times(s21, incident) }]);
+  const at = (position: number): Waves => {
+    const { below } = links[position];
+    return { down: downs[position], up: below ? plus(times(below, downs[position]), rising[position + 1]) : none };
+  };
+  return { up: rising[0], at };
 }

@@ -1,14 +1,8 @@
-import tf from '../backends/tfjs.cjs';
-import type { Grid } from '../geometry/grid.js';
-import { combine, reciprocal, take, type Complex, type Weight } from '../linalg/complex.js';
-import { columnsOf, inverse, matMul } from '../linalg/dense.js';
+import { combine, take, type Complex, type Weight } from '../linalg/complex.js';
 import { valuesOf } from '../linalg/exact.js';
 import { scoped } from '../linalg/tree.js';
 import type { Harmonics } from './harmonics.js';
 import type { ScalarBasis } from './sectors.js';
-
-export const FACTORIZATIONS = ['li', 'laurent'] as const;
-export type Factorization = (typeof FACTORIZATIONS)[number];
 
 /**
  * A convolution matrix, as the table of its distinct entries: [points, along x, along y, 2]. Along an axis with
@@ -16,42 +10,22 @@ export type Factorization = (typeof FACTORIZATIONS)[number];
  */
 export type Convolution = { table: Complex; inverseAxis?: number };
 
-/** The permittivity that multiplies Ex, Ey and Ez. Every factorisation enters the solver through this record. */
-export type Permittivity = Convolution[];
+/** 2 × 2, over x and y. One that is absent is zero. */
+type Convolutions = (Convolution | undefined)[][];
 
-const transpose = (matrix: Complex): Complex => tf.transpose(matrix, [0, 2, 1, 3]);
+/** ε or μ of a slice. Every factorisation enters the solver through this record. */
+export type Constitutive = {
+  blocks: Convolutions;
+  zz: Convolution;
+  /** Of a field rule: the medium, its reciprocal, and the projector on the normal. See constitutive.ts. */
+  correction?: { laurent: Convolution; reciprocal: Convolution; projector: Convolutions };
+  /** The tables from which a field of normals was made. It has their symmetry. */
+  patterns: Complex[];
+  /** Whether the media or the rule break the symmetry of the shapes. */
+  skew: boolean;
+};
 
-/**
- * The inverse rule along the grid's columns, strip by strip, and then Laurent's rule across the strips.
- * Li, JOSA A 14, 2758 (1997).
- */
-function inverseRule(permittivity: Complex, [along, across]: Complex[]): Complex {
-  const coefficients = matMul(transpose(reciprocal(permittivity)), along);
-  const [points, strips] = coefficients.shape;
-  const size = (columnsOf(along) + 1) / 2;
-  const toeplitz = new Int32Array(size * size).map((_, k) => Math.floor(k / size) - (k % size) + size - 1);
-  const matrices = take(tf.reshape(coefficients, [points * strips, -1, 2]), toeplitz, [size, size]);
-  const inverted = inverse(
-    matrices,
-    'the inverse rule is singular for this pattern; add some loss or change the orders',
-  );
-  return matMul(transpose(tf.reshape(inverted, [points, strips, size * size, 2])), across);
-}
-
-/** The grid's transforms must reach twice the highest orders. */
-export function factorize({ permittivity, transforms }: Grid, factorization: Factorization): Permittivity {
-  return scoped(() => {
-    const [alongX, alongY] = transforms;
-    const laurent = { table: matMul(matMul(transpose(alongX), permittivity), alongY) };
-    // Along an axis without edges the two rules are the same.
-    const [edgesX, edgesY] = [1, 2].map((axis) => factorization === 'li' && permittivity.shape[axis] > 1);
-    return [
-      edgesX ? { table: inverseRule(permittivity, [alongX, alongY]), inverseAxis: 0 } : laurent,
-      edgesY ? { table: transpose(inverseRule(transpose(permittivity), [alongY, alongX])), inverseAxis: 1 } : laurent,
-      laurent,
-    ];
-  });
-}
+export type Pattern = { permittivity: Constitutive; permeability?: Constitutive };
 
 function tableIndices(harmonics: Harmonics, rows: Int32Array, columns: Int32Array, inverseAxis?: number): Int32Array {
   // An entry's place in the table is a part that depends on its row plus a part that depends on its column.
@@ -76,20 +50,20 @@ function tableIndices(harmonics: Harmonics, rows: Int32Array, columns: Int32Arra
   return indices;
 }
 
-/** The matrix on fields of one parity: each column is the signed sum over a harmonic's mirror images. */
+/** The matrix from fields of one parity to another: each column is the signed sum over a harmonic's mirror images. */
 export function convolutionMatrix(
   { table, inverseAxis }: Convolution,
   harmonics: Harmonics,
-  basis: ScalarBasis,
+  rows: ScalarBasis,
+  columns = rows,
 ): Complex {
-  const { parity, members, images } = basis;
-  const indices = harmonics.remember(`convolution ${parity} ${inverseAxis}`, () =>
-    images.map(({ places }) => tableIndices(harmonics, members, places, inverseAxis)),
+  const indices = harmonics.remember(`convolution ${rows.parity} ${columns.parity} ${inverseAxis}`, () =>
+    columns.images.map(({ places }) => tableIndices(harmonics, rows.members, places, inverseAxis)),
   );
   return scoped(() => {
-    const terms = images.map(({ sign }, k): [Weight, Complex] => [
+    const terms = columns.images.map(({ sign }, k): [Weight, Complex] => [
       sign,
-      take(table, indices[k], [members.length, members.length]),
+      take(table, indices[k], [rows.members.length, columns.members.length]),
     ]);
     return terms.length === 1 ? terms[0][1] : combine(terms);
   });
@@ -98,15 +72,18 @@ export function convolutionMatrix(
 /** Deviations below this fraction of the largest entry are rounding. */
 const ROUNDING = 2e-14;
 
-const known = new WeakMap<Permittivity, Symmetries>();
+const known = new WeakMap<Constitutive, Symmetries>();
 
 type Symmetries = { mirrors: boolean[]; real: boolean };
 
 /** Whether the pattern is unchanged by x → −x and by y → −y, and whether its matrices are real. */
-export function symmetriesOf(permittivity: Permittivity): Symmetries {
+export function symmetriesOf({ permittivity, permeability }: Pattern): Symmetries {
+  if (permeability || permittivity.skew) return { mirrors: [false, false], real: false };
   if (known.has(permittivity)) return known.get(permittivity)!;
   const holds = [true, true, true];
-  for (const { table } of new Set(permittivity)) {
+  const { blocks, zz, correction, patterns } = permittivity;
+  const even = [blocks[0][0], blocks[1][1], zz, correction?.reciprocal].flatMap((each) => each?.table ?? []);
+  for (const table of new Set([...even, ...patterns])) {
     const [points, rows, columns] = table.shape;
     const values = valuesOf(table);
     const distance = (a: number, b: number): number =>

@@ -1,3 +1,4 @@
+import { ComputationError } from '../errors.js';
 import {
   exp,
   minus,
@@ -67,3 +68,24 @@ function dividedDifferences(a: Mode, b: Mode): ComplexNumber[] {
 
 /** (1 − X)/√z and 1 + X with X = exp(−2√z), whose ratio is tanh √z / √z. */
 export const tanhOfModes: ScalarFunctions<Mode> = { at, dividedDifferences };
+
+/** The root of z that decays or, within rounding of the imaginary axis, travels forward. */
+export function forwardRoot(z: ComplexNumber): ComplexNumber {
+  const w = sqrt(z);
+  return w[0] < 1e-8 * w[1] ? stretch(-1, w) : w;
+}
+
+/** That root and its reciprocal. */
+export const rootsOfModes: ScalarFunctions<{ values: ComplexNumber[] }> = {
+  at(z) {
+    if (modulus(z) < 1e-10)
+      throw new ComputationError(
+        'a mode of a layer is at its cut-off, where it has no admittance; use the recursion "star"',
+      );
+    return { values: [forwardRoot(z), over(ONE, forwardRoot(z))] };
+  },
+  dividedDifferences({ values: a }, { values: b }) {
+    const ofRoot = over(ONE, plus(a[0], b[0]));
+    return [ofRoot, stretch(-1, times(ofRoot, times(a[1], b[1])))];
+  },
+};

@@ -2,7 +2,10 @@ import tf from '../backends/tfjs.cjs';
 import { divide, entry, imaginary, multiply, real, squaredModulus, type Complex } from '../linalg/complex.js';
 import { exact, scaled, valuesOf } from '../linalg/exact.js';
 import { scoped } from '../linalg/tree.js';
-import type { Polarization } from './light.js';
+import type { Harmonics } from './harmonics.js';
+import { copolarAmplitudes } from './polarimetry.js';
+import type { Linear } from './polarization.js';
+import type { Response } from './response.js';
 
 /** Tensors over the points. Where a quantity is undefined, its entry is a finite placeholder. */
 export type Ellipsometry = {
@@ -18,11 +21,10 @@ const NO_REFLECTION = 1e-14;
 
 const degrees = (y: tf.Tensor, x: tf.Tensor): tf.Tensor => scaled(tf.atan2(y, x), 180 / Math.PI);
 
-/** From the specular amplitudes [points, outgoing s and p, incident `polarizations`, 2]. */
-export function ellipsometryOf(specular: Complex, polarizations: Polarization[]): Ellipsometry {
+export function ellipsometryOf({ reflected }: Response, harmonics: Harmonics, solved: Linear[]): Ellipsometry {
   return scoped(() => {
-    const [s, p] = (['s', 'p'] as const).map((polarization, outgoing) => {
-      const amplitude = entry(entry(specular, 1, outgoing), 1, polarizations.indexOf(polarization));
+    const specular = (tensor: tf.Tensor): tf.Tensor => entry(tensor, 1, harmonics.placeOf(0, 0));
+    const [s, p] = copolarAmplitudes(reflected, specular, solved).map((amplitude) => {
       const present = Array.from(valuesOf(squaredModulus(amplitude)), (power) => power > NO_REFLECTION ** 2);
       const mask = exact(present.map((each) => [+each]));
       const placeholder = exact(present.map((each) => [each ? 0 : 1e-30, 0]));

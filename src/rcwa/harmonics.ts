@@ -1,7 +1,7 @@
 /** A diffraction order (m, n). */
 export type Order = readonly [m: number, n: number];
 
-/** The orders that a solve keeps, sorted by m and then n. The set is symmetric in both. */
+/** The orders that a solve keeps, sorted by m and then n. On a rectangular lattice the set is symmetric in both. */
 export class Harmonics {
   /** The largest |m| and |n|. */
   readonly extent: [number, number] = [0, 0];
@@ -43,7 +43,7 @@ function shared(orders: Order[]): Harmonics {
   return harmonics;
 }
 
-function rectangle(highestM: number, highestN: number): Order[] {
+export function rectangle(highestM: number, highestN: number): Order[] {
   const orders: Order[] = [];
   // 0 − x, because −0 would show in results.
   for (let m = 0 - highestM; m <= highestM; m++) for (let n = 0 - highestN; n <= highestN; n++) orders.push([m, n]);
@@ -53,12 +53,17 @@ function rectangle(highestM: number, highestN: number): Order[] {
 export const rectangularHarmonics = (highestM: number, highestN: number): Harmonics =>
   shared(rectangle(highestM, highestN));
 
-/** About `count` orders, the shortest reciprocal vectors first. Vectors of one length are kept or dropped together. */
-export function circularHarmonics(count: number, [periodX, periodY]: number[]): Harmonics {
-  const reach = (along: number, across: number): number =>
-    Math.min(count, Math.ceil(Math.sqrt((count * along) / across)) + 1);
-  const candidates = rectangle(reach(periodX, periodY), reach(periodY, periodX));
-  const length = ([m, n]: Order): number => Math.hypot(m / periodX, n / periodY);
+/**
+ * About `count` orders, the shortest reciprocal vectors first. Vectors of one length are kept or dropped together.
+ * `vectors` are the two reciprocal vectors.
+ */
+export function circularHarmonics(count: number, vectors: ArrayLike<number>[]): Harmonics {
+  const [first, second] = vectors;
+  const cell = Math.abs(first[0] * second[1] - first[1] * second[0]);
+  const reach = (other: ArrayLike<number>): number =>
+    Math.min(count, Math.ceil(Math.hypot(other[0], other[1]) * Math.sqrt(count / cell)) + 1);
+  const candidates = rectangle(reach(second), reach(first));
+  const length = ([m, n]: Order): number => Math.hypot(m * first[0] + n * second[0], m * first[1] + n * second[1]);
   const radius = candidates.map(length).sort((a, b) => a - b)[count - 1];
   const [inside, within] = [1 - 1e-9, 1 + 1e-9].map((margin) =>
     candidates.filter((order) => length(order) <= radius * margin),

@@ -1,5 +1,6 @@
 import tf from '../backends/tfjs.cjs';
 import { InputError } from '../errors.js';
+import { SIDES, type Side } from '../geometry/structure.js';
 import { broadcast } from '../linalg/complex.js';
 import { exact, valuesOf } from '../linalg/exact.js';
 import {
@@ -13,8 +14,7 @@ import {
   type Range,
   type Scalar,
 } from '../linalg/input.js';
-
-export type Polarization = 's' | 'p';
+import { readPolarizations, type CheckedPolarizations, type Polarization } from './polarization.js';
 
 /** One value, or an axis of values: a list, a vector, or an evenly spaced range with both ends. */
 export type Axis =
@@ -30,6 +30,8 @@ export interface Light {
   phi?: Axis;
   /** By default ['s', 'p']. */
   polarization?: Polarization | readonly Polarization[];
+  /** The half-space from which the light comes, and in which theta is measured. By default the superstrate. */
+  side?: Side;
   /** Pairs up the lists, which must have one length, into a single axis, instead of combining every value with every other. */
   paired?: boolean;
 }
@@ -37,16 +39,15 @@ export interface Light {
 /** The incident directions and wavelengths, each [points]. */
 export type Points = { wavelength: tf.Tensor; theta: tf.Tensor; phi: tf.Tensor };
 
-export type CheckedLight = {
+export type CheckedLight = CheckedPolarizations & {
   points: Points;
   /** The axes into which the points fold. */
   shape: number[];
-  polarizations: Polarization[];
+  side: Side;
   polarizationAxis: boolean;
 };
 
-export const POLARIZATIONS: Polarization[] = ['s', 'p'];
-export const LIGHT_KEYS = ['wavelength', 'theta', 'phi', 'polarization', 'paired'];
+export const LIGHT_KEYS = ['wavelength', 'theta', 'phi', 'polarization', 'side', 'paired'];
 export const MAX_POINTS = 10_000_000;
 
 export const RANGES: Record<keyof Points, Range | undefined> = {
@@ -82,18 +83,11 @@ export function readAxis(axis: Axis, key: string, range?: Range): tf.Tensor {
   return values;
 }
 
-export function readPolarizations(stated: Light['polarization'] = POLARIZATIONS): Polarization[] {
-  const polarizations = [stated].flat();
-  for (const each of polarizations) checkChoice(each, 'light.polarization', POLARIZATIONS);
-  if (polarizations.length === 0 || new Set(polarizations).size < polarizations.length) {
-    throw new InputError('light.polarization', 'expected s, p, or a list with each of them at most once');
-  }
-  return polarizations;
-}
-
 export function readLight(light: Light): CheckedLight {
   checkKeys(light, 'light', LIGHT_KEYS);
   checkChoice(light.paired ?? false, 'light.paired', [true, false]);
+  const { side = SIDES[0], polarization } = light;
+  checkChoice(side, 'light.side', SIDES);
   const stated = { wavelength: light.wavelength, theta: light.theta ?? 0, phi: light.phi ?? 0 };
   const axes = (['wavelength', 'theta', 'phi'] as const).map((name) =>
     readAxis(stated[name], `light.${name}`, RANGES[name]),
@@ -115,7 +109,8 @@ export function readLight(light: Light): CheckedLight {
   return {
     points: { wavelength, theta, phi },
     shape,
-    polarizations: readPolarizations(light.polarization),
-    polarizationAxis: typeof light.polarization !== 'string',
+    side,
+    ...readPolarizations(polarization),
+    polarizationAxis: polarization === undefined || Array.isArray(polarization),
   };
 }

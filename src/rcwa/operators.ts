@@ -4,22 +4,23 @@ import { inverse, matMul, realMatMul, rowsOf, type Product } from '../linalg/den
 import { exact } from '../linalg/exact.js';
 import { adjointTimes, sparseMultiply, times, toDense, type Sparse } from '../linalg/sparse.js';
 import { scoped } from '../linalg/tree.js';
-import { convolutionMatrix, type Permittivity } from './convolution.js';
+import { inPlaneBlocks, joinBlocks, matricesIn, SINGULAR, turned } from './constitutive.js';
+import type { Pattern } from './convolution.js';
 import type { Harmonics } from './harmonics.js';
 import type { Sector } from './sectors.js';
-import { isotropicBlocks, type Wavevectors } from './wavevectors.js';
+import { isotropicBlocks, perpendicular, type Wavevectors } from './wavevectors.js';
 
 /**
  * Maxwell's equations in a layer, ds/dz = i·P·u and du/dz = i·Q·s, with z in units of 1/k₀ and
- *   P = I − K·εzz⁻¹·Kᵀ,   Q = diag(εxx, εyy) − K⊥·K⊥ᵀ,   K = (kx, ky),   K⊥ = (−ky, kx).
- * P is kept in factors, which have half its size.
+ *   P = μ − K·εzz⁻¹·Kᵀ,   Q = ε − K⊥·μzz⁻¹·K⊥ᵀ,   K = (kx, ky),   K⊥ = (−ky, kx),
+ * where ε and μ are the tensors' parts along the layer. P is kept in factors, which have half its size.
  */
 export type Operators = {
   q: Complex;
   /** Q again, as εxx and εyy in one batch and the sparse rest, where that halves the work of a product. */
   qParts?: { blocks: Complex; curl: Sparse };
-  /** Absent for TE light, which has no Ez, so that P = I. */
-  p?: { k: Sparse; inverseZZ: Complex };
+  /** Absent for TE light, which has no Ez, so that P = I. `mu` is absent where it is I. */
+  p?: { k: Sparse; inverseZZ: Complex; mu?: Complex };
   /** Whether every entry is real. */
   real: boolean;
 };
@@ -29,63 +30,47 @@ export const productFor = ({ real }: { real: boolean }): Product => (real ? real
 /** −K⊥·K⊥ᵀ = k·kᵀ − |k|², as blocks. */
 export const curlBlocks = (k: Wavevectors): Complex => isotropicBlocks(scale(-1, k.squared), exact([[[1, 0]]]), k);
 
-function blockDiagonal(blocks: Complex[]): Complex {
-  if (blocks.length === 1) return blocks[0];
-  const [first, second] = blocks.map(rowsOf);
-  const padded = (block: Complex, columns: [number, number]): Complex =>
-    tf.pad(block, [[0, 0], [0, 0], columns, [0, 0]]);
-  return tf.concat([padded(blocks[0], [0, second]), padded(blocks[1], [first, 0])], 1);
-}
-
 /** What the layers of one solve share in a sector. */
-export type SectorWavevectors = { sector: Sector; k: Sparse; curl: Sparse; denseCurl: Complex };
+export type SectorWavevectors = { sector: Sector; blocks: Wavevectors; k: Sparse; curl: Sparse; denseCurl: Complex };
 
 export function wavevectorsIn(sector: Sector, k: Wavevectors): SectorWavevectors {
   return scoped(() => {
     const curl = sector.operator(curlBlocks(k));
-    return { sector, k: sector.operator(k.column), curl, denseCurl: toDense(curl) };
+    return { sector, blocks: k, k: sector.operator(k.column), curl, denseCurl: toDense(curl) };
   });
 }
-
-/** The convolution matrices of the components that the sector's fields have. */
-export function convolutionsIn(
-  sector: Sector,
-  permittivity: Permittivity,
-  harmonics: Harmonics,
-): { transverse: Complex[]; zz?: Complex } {
-  const [xx, yy, zz] = sector.bases.map((basis, component) =>
-    basis.members.length ? convolutionMatrix(permittivity[component], harmonics, basis) : undefined,
-  );
-  return { transverse: [xx, yy].filter((block) => block !== undefined), zz };
-}
-
-const SINGULAR = 'the convolution matrix of a layer is singular; add some loss or change the orders';
 
 // Below this size the extra pass costs more than half a product.
 const WORTH_BLOCKS = 100;
 
-/** The operators of a layer, and their product P·Q. */
+/** The operators of a layer, and their product P·Q. A magnetic layer needs the whole sector. */
 export function layerOperators(
-  permittivity: Permittivity,
+  { permittivity, permeability }: Pattern,
   harmonics: Harmonics,
-  { sector, k, curl, denseCurl }: SectorWavevectors,
+  { sector, k, curl, denseCurl, ...all }: SectorWavevectors,
   real: boolean,
 ): { operators: Operators; pq: Complex } {
   return scoped(() => {
-    const { transverse: blocks, zz } = convolutionsIn(sector, permittivity, harmonics);
-    const transverse = blockDiagonal(blocks);
-    const q = combine([
-      [1, transverse],
-      [1, denseCurl],
-    ]);
-    if (!zz) return { operators: { q, real }, pq: q };
+    const product = productFor({ real });
+    const electric = matricesIn(sector, permittivity, harmonics);
+    const blocks = inPlaneBlocks(electric, product);
+    const eps = joinBlocks(blocks);
+    const magnetic = permeability && matricesIn(sector, permeability, harmonics);
+    const magneticCurl = (zz: Complex): Complex => {
+      const across = sector.operator(perpendicular(all.blocks));
+      return times(across, sparseMultiply(across, inverse(zz, SINGULAR), { side: 'right', adjoint: true }));
+    };
+    const q = combine([[1, eps], magnetic ? [-1, magneticCurl(magnetic.zz!)] : [1, denseCurl]]);
+    if (!electric.zz) return { operators: { q, real }, pq: q };
+
     // Kᵀ·K⊥ = 0, so the terms in k⁴ cancel exactly and are never formed.
-    const inverseZZ = inverse(zz, SINGULAR);
-    const pq = subtract(q, times(k, productFor({ real })(inverseZZ, adjointTimes(k, transverse))));
-    const [size, otherSize] = blocks.map(rowsOf);
-    const inParts = size === otherSize && size >= WORTH_BLOCKS && blocks.every(({ shape }) => shape[0] === q.shape[0]);
-    const qParts = inParts ? { blocks: tf.stack(blocks, 1), curl } : undefined;
-    return { operators: { q, qParts, p: { k, inverseZZ }, real }, pq };
+    const inverseZZ = inverse(electric.zz, SINGULAR);
+    const mu = magnetic && joinBlocks(turned(inPlaneBlocks(magnetic, product)));
+    const pq = subtract(mu ? product(mu, q) : q, times(k, product(inverseZZ, adjointTimes(k, eps))));
+    const [xx, yy] = blocks.map((row, i) => row[i]!);
+    const inParts = !mu && yy && !blocks[0][1] && rowsOf(xx) >= WORTH_BLOCKS && `${xx.shape}` === `${yy.shape}`;
+    const qParts = inParts ? { blocks: tf.stack([xx, yy], 1), curl } : undefined;
+    return { operators: { q, qParts, p: { k, inverseZZ, mu }, real }, pq };
   });
 }
 
@@ -103,10 +88,11 @@ export function timesQ(weight: Weight, matrix: Complex, operators: Operators): [
 /** matrix·P */
 export function timesP(matrix: Complex, operators: Operators): Complex {
   if (!operators.p) return matrix;
-  const { k, inverseZZ } = operators.p;
+  const { k, inverseZZ, mu } = operators.p;
+  const product = productFor(operators);
   return scoped(() => {
-    const inner = productFor(operators)(times(matrix, k), inverseZZ);
-    return subtract(matrix, sparseMultiply(k, inner, { side: 'right', adjoint: true }));
+    const inner = product(times(matrix, k), inverseZZ);
+    return subtract(mu ? product(matrix, mu) : matrix, sparseMultiply(k, inner, { side: 'right', adjoint: true }));
   });
 }
 

@@ -14,18 +14,18 @@ export type PadeLayer = { plan: TanhPlan; parts: { operators: Operators; powers:
 
 /** The plan holds in the `idle` sectors too. One that is `known` is followed. */
 export function planLayer(
-  { half, permittivity }: PatternedSection,
+  section: PatternedSection,
   settings: Settings,
   sectors: SectorWavevectors[],
   idle: SectorWavevectors[] = [],
   known?: TanhPlan,
 ): PadeLayer {
-  const real = settings.shortcuts && !isRecording() && symmetriesOf(permittivity).real;
+  const real = settings.shortcuts && !isRecording() && symmetriesOf(section).real;
   if (real) settings.used.add('real-arithmetic');
   const partIn = (sector: SectorWavevectors): PadeLayer['parts'][number] =>
     scoped(() => {
-      const { operators, pq } = layerOperators(permittivity, settings.harmonics, sector, real);
-      const z = squaredPhase(pq, half);
+      const { operators, pq } = layerOperators(section, settings.harmonics, sector, real);
+      const z = squaredPhase(pq, section.half);
       return { operators, powers: [z, productFor(operators)(z, z)] };
     });
   const measure = ({ operators, powers }: PadeLayer['parts'][number]): Spectrum => {

@@ -9,14 +9,24 @@ import { readLight, type CheckedLight, type Light } from './light.js';
 /** A checked structure under checked light. Every tensor's first axis has length 1, or one entry for each point. */
 export type Problem = CheckedStructure & CheckedLight;
 
-/** `scalarsOnly` is for points that the caller did not list, and so cannot have matched values to. */
-export function readProblem(structure: Structure, light: Light, { scalarsOnly = false } = {}): Problem {
+function readLightOnBackend(light: Light): CheckedLight {
   if (tf.getBackend() !== BACKEND_NAME) {
     throw new InputError('backend', `TensorFlow.js is on "${tf.getBackend()}"; call tf.setBackend('${BACKEND_NAME}')`);
   }
-  const checkedLight = readLight(light);
+  return readLight(light);
+}
+
+/**
+ * `scalarsOnly` is for points that the caller did not list, and so cannot have matched values to. Without
+ * `lit`, no light comes from outside, and both half-spaces may absorb.
+ */
+export function readProblem(structure: Structure, light: Light, { scalarsOnly = false, lit = true } = {}): Problem {
+  const checkedLight = readLightOnBackend(light);
   const wavelength = tf.reshape(checkedLight.points.wavelength, checkedLight.shape);
-  return { ...readStructure(structure, new NumberReader(wavelength, scalarsOnly)), ...checkedLight };
+  return {
+    ...readStructure(structure, new NumberReader(wavelength, scalarsOnly), lit ? checkedLight.side : undefined),
+    ...checkedLight,
+  };
 }
 
 export const countPoints = (problem: Problem): number => problem.points.wavelength.size;

@@ -41,7 +41,8 @@ export interface Search {
 }
 
 export interface Refinement {
-  steps: { settings: Settings; change?: number }[];
+  /** `R` and `T` are the totals of the first point and polarization, as long as that is refined. */
+  steps: { settings: Settings; change?: number; R?: number; T?: number }[];
   /** The largest estimated error of any point. */
   error: number;
   /** The last solve, if it had all points. */
@@ -74,7 +75,11 @@ export function refine(problem: Problem, search: Search, listeners: Listeners): 
       errors[point] = Math.max(change, expected) / (search.growth - 1);
       lastChanges[point] = change;
     });
-    steps.push({ settings, change: changed?.reduce((a, b) => Math.max(a, b)) });
+    const columns = response.R.shape[2]!;
+    const total = (values: Float64Array): number =>
+      sample.harmonics.orders.reduce((sum, _, place) => sum + values[place * columns], 0);
+    const totals = points[0] === 0 && { R: total(sample.R), T: total(sample.T) };
+    steps.push({ settings, change: changed?.reduce((a, b) => Math.max(a, b)), ...totals });
     previous = sample;
     points = points.filter((point) => errors[point] > search.tolerance);
   }

@@ -1,16 +1,25 @@
 import { ComputationError } from '../errors.js';
+import { reciprocalVectors } from '../geometry/lattice.js';
 import { hasGain, leavesOf } from '../geometry/structure.js';
 import { valuesOf } from '../linalg/exact.js';
+import { scoped } from '../linalg/tree.js';
+import { ruleFor } from './factorization.js';
 import type { Harmonics } from './harmonics.js';
 import type { Problem } from './problem.js';
 import type { Response } from './response.js';
+import type { Settings } from './settings.js';
 
 // Checks that keep a meaningless result from passing for a good one.
 
 const WORST_IMBALANCE = 1e-6;
+const WORST_APPROXIMATE_GAIN = 1e-2;
 
-/** Throws if a result is not finite, or breaks the energy balance that both factorisations keep at any truncation. */
-export function checkResponse({ media, strata }: Problem, { R, T }: Response): void {
+/** Throws if a result is not finite, or breaks the energy balance that every factorisation keeps at any truncation. */
+export function checkResponse(
+  { media, strata, oblique }: Problem,
+  { factorization }: Settings,
+  { R, T }: Response,
+): void {
   const [points, orders, columns] = R.shape;
   const [reflected, transmitted] = [R, T].map(valuesOf);
   const absorbed = new Float64Array(points * columns).fill(1);
@@ -29,7 +38,13 @@ export function checkResponse({ media, strata }: Problem, { R, T }: Response): v
   const overshoots = leavesOf(strata).some(
     (each) => each.kind === 'pixels' && valuesOf(each.density).some((value) => value < 0 || value > 1),
   );
-  if (overshoots && !lossless) return;
+  // Only Li's and Laurent's rules are passive at any truncation, and only coherent waves keep the balance with loss.
+  const approximate = leavesOf(strata).some(
+    (each) =>
+      (each.kind === 'film' && each.incoherent) ||
+      !['li', 'laurent', 'fft'].includes(ruleFor(each, oblique !== undefined, factorization)),
+  );
+  if ((overshoots || (approximate && worst > -WORST_APPROXIMATE_GAIN)) && !lossless) return;
   throw new ComputationError(
     `the result breaks the energy balance (1 − R − T = ${worst.toPrecision(2)}). A metal with no loss can make a ` +
       'convolution matrix singular; give it some loss or change the orders',
@@ -42,29 +57,34 @@ export function gainWarnings({ media }: Problem): string[] {
     .map(({ key }) => `${key} has gain (k or Im ε below zero), so R + T can exceed 1. Loss is positive here.`);
 }
 
-/** Whether an order just beyond the truncation, along one of the `varying` axes, propagates in the superstrate. */
-export function omitsPropagatingOrders(
-  { points, periods, superstrate }: Problem,
-  { extent }: Harmonics,
-  varying: boolean[],
-): boolean {
-  const [wavelength, theta, phi, permittivity] = [
-    points.wavelength,
-    points.theta,
-    points.phi,
-    superstrate.permittivity,
-  ].map(valuesOf);
-  return periods.map(valuesOf).some(
-    (period, axis) =>
-      varying[axis] &&
-      wavelength.some((length, point) => {
-        const [sine, azimuth] = [
-          Math.sin((theta[point] * Math.PI) / 180),
-          (phi[point] * Math.PI) / 180 - (axis * Math.PI) / 2,
-        ];
-        const step =
-          length / period[point % period.length] / Math.sqrt(permittivity[(2 * point) % permittivity.length]);
-        return Math.hypot((extent[axis] + 1) * step - Math.abs(sine * Math.cos(azimuth)), sine * Math.sin(azimuth)) < 1;
-      }),
+/** Whether an order just beyond the truncation, along one of the `varying` axes, propagates where the light comes from. */
+export function omitsPropagatingOrders(problem: Problem, harmonics: Harmonics, varying: boolean[]): boolean {
+  const { points, side } = problem;
+  const beyond = harmonics.orders
+    .flatMap(([m, n]) =>
+      [-1, 1].flatMap((step) =>
+        [
+          [m + step, n],
+          [m, n + step],
+        ].filter((_, axis) => varying[axis]),
+      ),
+    )
+    .filter(([m, n]) => harmonics.placeOf(m, n) < 0);
+  const [wavelength, theta, phi, permittivity, first, second] = scoped(() =>
+    [points.wavelength, points.theta, points.phi, problem[side].permittivity, ...reciprocalVectors(problem)].map(
+      valuesOf,
+    ),
   );
+  return wavelength.some((length, point) => {
+    const at = (pairs: Float64Array, part: number): number => pairs[(2 * point + part) % pairs.length];
+    const step = length / Math.sqrt(at(permittivity, 0));
+    const [sine, azimuth] = [Math.sin((theta[point] * Math.PI) / 180), (phi[point] * Math.PI) / 180];
+    const [x, y] = [sine * Math.cos(azimuth), sine * Math.sin(azimuth)];
+    return beyond.some(
+      ([m, n]) =>
+        (x + step * (m * at(first, 0) + n * at(second, 0))) ** 2 +
+          (y + step * (m * at(first, 1) + n * at(second, 1))) ** 2 <
+        1,
+    );
+  });
 }

@@ -1,85 +1,74 @@
 import tf from '../backends/tfjs.cjs';
-import { paintedGrid, pixelGrid, type Grid } from '../geometry/grid.js';
-import type { Stratum } from '../geometry/structure.js';
-import { complex, scale, type Complex } from '../linalg/complex.js';
+import { complex, type Complex } from '../linalg/complex.js';
 import { scaled } from '../linalg/exact.js';
-import { scoped } from '../linalg/tree.js';
-import { factorize, type Permittivity } from './convolution.js';
-import type { Problem } from './problem.js';
+import { isSimple, isSkew } from '../materials/tensor.js';
+import type { Pattern } from './convolution.js';
+import type { Plate } from './plates.js';
 import { byDoubling, star, type Scattering } from './scattering.js';
 import type { Settings } from './settings.js';
+import { tensorFilm } from './tensor-film.js';
 import { film } from './uniform.js';
 import type { Wavevectors } from './wavevectors.js';
 
-/** Films and half-spaces, already joined, as blocks over the harmonics. */
-export type UniformSection = { kind: 'uniform'; blocks: Scattering<Complex> };
+/** Films and half-spaces, already joined, as blocks over the harmonics. A `skew` one has no mirrors. */
+export type UniformSection = { kind: 'uniform'; blocks: Scattering<Complex>; skew: boolean };
 
 /** A layer or a slice. `half` is half its thickness times 2π/λ, [points, 2]. */
-export type PatternedSection = { kind: 'patterned'; half: Complex; permittivity: Permittivity };
+export type PatternedSection = Pattern & { kind: 'patterned'; half: Complex };
 
-export type Section = UniformSection | PatternedSection | { kind: 'repeat'; count: number; sections: Section[] };
+/** Layers that another recursion has joined, on all harmonics. */
+export type JoinedSection = { kind: 'joined'; scattering: Scattering<Complex> };
 
-export const uniform = (blocks: Scattering<Complex>): UniformSection => ({ kind: 'uniform', blocks });
+export type LeafSection = UniformSection | PatternedSection | JoinedSection;
+
+export type Section = LeafSection | { kind: 'repeat'; count: number; sections: Section[] };
+
+export const uniform = (blocks: Scattering<Complex>, skew = false): UniformSection => ({
+  kind: 'uniform',
+  blocks,
+  skew,
+});
 
 export function joinNeighbouringFilms(sections: Section[]): Section[] {
   const joined: Section[] = [];
   for (const section of sections) {
     const above = joined.at(-1);
     if (above?.kind === 'uniform' && section.kind === 'uniform')
-      joined[joined.length - 1] = uniform(star(above.blocks, section.blocks));
+      joined[joined.length - 1] = uniform(star(above.blocks, section.blocks), above.skew || section.skew);
     else joined.push(section);
   }
   return joined;
 }
 
 /** The sections that are not repeats, each as often as it is written. */
-export const leafSections = (sections: Section[]): (UniformSection | PatternedSection)[] =>
+export const leafSections = (sections: Section[]): LeafSection[] =>
   sections.flatMap((section) => (section.kind === 'repeat' ? leafSections(section.sections) : [section]));
 
-/** The layers as sections, from the top. Layers that are the same object give the same sections. */
-export function sectionsOf({ strata, periods, points }: Problem, k: Wavevectors, settings: Settings): Section[] {
-  const { harmonics, factorization, shortcuts, used } = settings;
-  const highest = harmonics.extent.map((order) => 2 * order);
-  const made = new Map<Stratum, Section[]>();
+/** Returns a function that puts plates under the light. A plate that it meets again gives the same section. */
+export function sectionMaker(wavelength: tf.Tensor, k: Wavevectors, { used }: Settings): (plate: Plate) => Section {
+  const made = new Map<Plate, Section>();
+  const halves = new Map<tf.Tensor, Complex>();
+  const phase = (thickness: tf.Tensor, factor: number): Complex =>
+    complex(scaled(tf.div(thickness, wavelength), factor));
 
-  function convert(stratum: Stratum): Section[] {
-    if (stratum.kind === 'repeat') {
-      if (!shortcuts) return Array.from({ length: stratum.count }, () => convertAll(stratum.strata)).flat();
-      const sections = joinNeighbouringFilms(convertAll(stratum.strata));
-      if (stratum.count === 1) return sections;
-      used.add('doubling');
-      const [first] = sections;
-      if (sections.length === 1 && first.kind === 'uniform')
-        return [uniform(byDoubling(first.blocks, stratum.count, star))];
-      return [{ kind: 'repeat', count: stratum.count, sections }];
+  function convert(plate: Plate): Section {
+    if (plate.kind === 'patterned') {
+      const { thickness, ...pattern } = plate;
+      if (!halves.has(thickness)) halves.set(thickness, phase(thickness, Math.PI));
+      return { ...pattern, half: halves.get(thickness)! };
     }
-
-    const depth = complex(scaled(tf.div(stratum.thickness, points.wavelength), 2 * Math.PI));
-    const media = stratum.media.map(({ permittivity }) => permittivity);
-    if (stratum.kind === 'film' && shortcuts) {
-      used.add('diagonal-films');
-      return [uniform(film(media[0], depth, k))];
+    if (plate.kind === 'film') {
+      const [{ medium }, depth] = [plate, phase(plate.thickness, 2 * Math.PI)];
+      const blocks = isSimple(medium) ? film(medium.permittivity, depth, k) : tensorFilm(medium, depth, k);
+      return uniform(blocks, isSkew(medium));
     }
-    const slices = stratum.kind === 'shapes' ? (stratum.slices ?? settings.slices) : 1;
-    const gridAt = (height: number): Grid =>
-      stratum.kind === 'pixels'
-        ? pixelGrid(stratum.density, media, highest)
-        : paintedGrid(stratum.kind === 'shapes' ? stratum.boxes : [], media, periods, height, highest);
-    const half = scale(0.5 / slices, depth);
-    return Array.from({ length: slices }, (_, slice) => ({
-      kind: 'patterned',
-      half,
-      permittivity: scoped(() => factorize(gridAt(1 - (slice + 0.5) / slices), factorization)),
-    }));
+    used.add('doubling');
+    const sections = joinNeighbouringFilms(plate.plates.map(sectionOf));
+    const [first] = sections;
+    if (sections.length > 1 || first.kind !== 'uniform') return { kind: 'repeat', count: plate.count, sections };
+    return uniform(byDoubling(first.blocks, plate.count, star), first.skew);
   }
 
-  function convertAll(list: Stratum[]): Section[] {
-    return list.flatMap((stratum) => {
-      if (shortcuts && made.has(stratum)) used.add('layer-reuse');
-      else made.set(stratum, convert(stratum));
-      return made.get(stratum)!;
-    });
-  }
-
-  return convertAll(strata);
+  const sectionOf = (plate: Plate): Section => made.get(plate) ?? made.set(plate, convert(plate)).get(plate)!;
+  return sectionOf;
 }

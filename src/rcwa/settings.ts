@@ -1,8 +1,9 @@
 import { InputError } from '../errors.js';
 import { MAX_SLICES } from '../geometry/structure.js';
 import { checkChoice, checkKeys, checkList, checkValues, checkWhole, POSITIVE } from '../linalg/input.js';
-import { FACTORIZATIONS, type Factorization } from './convolution.js';
+import { FACTORIZATIONS, type Factorization } from './factorization.js';
 import type { Harmonics } from './harmonics.js';
+import { RECURSIONS, type Recursion } from './recursions.js';
 import { METHODS, type Method } from './slab.js';
 
 export interface SolverOptions {
@@ -12,10 +13,14 @@ export interface SolverOptions {
   harmonics?: number;
   /** For sloped layers that state none. Without it, a number is searched for. */
   slices?: number;
-  /** By default `li`. */
+  /** What the search aims for in every efficiency. By default 1e-3. */
+  tolerance?: number;
+  /** By default `li` for lines and upright rectangles, and `vector` for every other layer. */
   factorization?: Factorization;
   /** How a layer's S-matrix is made; all give one result. By default `auto`. */
   method?: Method;
+  /** How layers are joined; all give one result. Any but the default, `star`, takes the general path. */
+  recursion?: Recursion;
   /** `false` forces the general path: no symmetry, real arithmetic, diagonal films, reuse, doubling or adjoint solve. */
   shortcuts?: boolean;
   /** Bytes that a solve may use. By default the machine's memory. */
@@ -50,8 +55,9 @@ export interface Settings {
   harmonics: Harmonics;
   /** For sloped layers that state none. */
   slices: number;
-  factorization: Factorization;
+  factorization?: Factorization;
   method: Method;
+  recursion: Recursion;
   shortcuts: boolean;
   memoryLimit?: number;
   /** Collects the shortcuts taken. */
@@ -59,7 +65,17 @@ export interface Settings {
   onFraction?(fraction: number): void;
 }
 
-export const SOLVER_KEYS = ['orders', 'harmonics', 'slices', 'factorization', 'method', 'shortcuts', 'memoryLimit'];
+export const SOLVER_KEYS = [
+  'orders',
+  'harmonics',
+  'slices',
+  'tolerance',
+  'factorization',
+  'method',
+  'recursion',
+  'shortcuts',
+  'memoryLimit',
+];
 
 export function checkOptions(options: SolverOptions, otherKeys: string[] = []): void {
   checkKeys(options, 'solver', [...SOLVER_KEYS, ...otherKeys]);
@@ -73,6 +89,8 @@ export function checkOptions(options: SolverOptions, otherKeys: string[] = []): 
   if (memoryLimit !== undefined) checkValues([memoryLimit], 'solver.memoryLimit', POSITIVE);
   checkChoice(factorization, 'solver.factorization', FACTORIZATIONS);
   checkChoice(method, 'solver.method', METHODS);
+  checkChoice(options.recursion ?? 'star', 'solver.recursion', RECURSIONS);
+  checkValues([options.tolerance ?? 1], 'solver.tolerance', POSITIVE);
   checkChoice(shortcuts, 'solver.shortcuts', [true, false]);
 }
 

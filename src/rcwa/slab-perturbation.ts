@@ -1,11 +1,12 @@
 import tf from '../backends/tfjs.cjs';
 import { add, combine, multiply, sliceAxis, subtract, type Complex, type Weight } from '../linalg/complex.js';
-import { columnsOf, matMul, solveWith } from '../linalg/dense.js';
+import { columnsOf, factor, matMul, solveWith } from '../linalg/dense.js';
 import { exact } from '../linalg/exact.js';
 import { adjointTimes, times, type Sparse } from '../linalg/sparse.js';
 import { scoped } from '../linalg/tree.js';
 import type { SlabNode } from './assembly.js';
 import type { Waves } from './chain.js';
+import { inPlaneTimes, type ConstitutiveMatrices } from './constitutive.js';
 import { perPoint } from './operators.js';
 
 // How the waves that leave a slab change when its operators do, in O(n²). With G = ihP and H = ihQ, Z = G·H, and the
@@ -41,7 +42,7 @@ function operatorsOf({ half, plan, operators, z }: SlabNode): {
   const { p, q } = operators;
   return {
     normalOf: (u) => p && matMul(p.inverseZZ, adjointTimes(p.k, u)),
-    applyG: (u, normal) => perPoint(step, p && normal ? subtract(u, times(p.k, normal)) : u),
+    applyG: (u, normal) => perPoint(step, p && normal ? subtract(p.mu ? matMul(p.mu, u) : u, times(p.k, normal)) : u),
     applyH: (s) => perPoint(step, matMul(q, s)),
     advance: (x, terms) => combine([[4 ** -plan.halvings, matMul(z, x)], ...terms]),
   };
@@ -73,22 +74,38 @@ export function probesOf(slab: SlabNode, fromAbove: Complex, fromBelow: Complex)
   });
 }
 
-/** A layer as differentiable factors: εxx and εyy as far as the fields have them, εzz, K and −K⊥·K⊥ᵀ. */
-export type LayerFactors = { half: Complex; transverse: Complex[]; zz?: Complex; k: Sparse; curl: Sparse };
+/** A layer as differentiable factors: ε, K and −K⊥·K⊥ᵀ and, if it is magnetic, μ and K⊥. */
+export type LayerFactors = {
+  half: Complex;
+  electric: ConstitutiveMatrices;
+  k: Sparse;
+  curl: Sparse;
+  magnetic?: ConstitutiveMatrices & { across: Sparse };
+};
 
 export function defectsOf(
-  { half, transverse, zz, k, curl }: LayerFactors,
+  { half, electric, k, curl, magnetic }: LayerFactors,
   halvings: number,
   { s, u, normal }: Probes,
 ): Defects {
   return scoped(() => {
     const step = slabStep(half, halvings);
-    const components = transverse.length === 1 ? [s] : tf.split(s, transverse.map(columnsOf), 1);
-    const products = components.map((component, axis) => matMul(transverse[axis], component));
-    const ofS = perPoint(step, add(products.length === 1 ? products[0] : tf.concat(products, 1), times(curl, s)));
-    if (!zz) return [ofS, perPoint(step, u)];
+    const { blocks, zz } = electric;
+    const sizes = blocks.map((row, i) => columnsOf(row[i]!));
+    const products = inPlaneTimes(electric, sizes.length === 1 ? [s] : tf.split(s, sizes, 1));
+    const displacement = products.length === 1 ? products[0] : tf.concat(products, 1);
+    let [ofS, induction] = [add(displacement, times(curl, s)), u];
+    if (magnetic) {
+      const { across } = magnetic;
+      ofS = subtract(displacement, times(across, solveWith(factor(magnetic.zz!), adjointTimes(across, s))));
+      const [hy, negatedHx] = tf.split(u, 2, 1);
+      const [bx, by] = inPlaneTimes(magnetic, [tf.neg(negatedHx), hy]);
+      induction = tf.concat([by, tf.neg(bx)], 1);
+    }
+    if (!zz) return [perPoint(step, ofS), perPoint(step, u)];
     const ez = normal ?? tf.fill(u.shape.with(1, columnsOf(zz)), 0);
-    return [ofS, perPoint(step, subtract(u, times(k, ez))), subtract(adjointTimes(k, u), matMul(zz, ez))];
+    const ofU = subtract(induction, times(k, ez));
+    return [perPoint(step, ofS), perPoint(step, ofU), subtract(adjointTimes(k, u), matMul(zz, ez))];
   });
 }
 

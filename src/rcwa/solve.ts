@@ -1,4 +1,4 @@
-import { leavesOf, type Structure } from '../geometry/structure.js';
+import type { Structure } from '../geometry/structure.js';
 import { isRecording, refuseHigherDerivatives } from '../linalg/tape.js';
 import { scoped } from '../linalg/tree.js';
 import type { Light } from './light.js';
@@ -7,8 +7,6 @@ import { respond, type Response } from './response.js';
 import { checkOptions, type Listeners, type Settings, type SolverOptions } from './settings.js';
 import { solutionOf, type Solution } from './solution.js';
 import { chooseTruncation, type Truncation } from './truncation.js';
-
-const hasOnlyFilms = ({ strata }: Problem): boolean => leavesOf(strata).every(({ kind }) => kind === 'film');
 
 export function solveProblem(
   problem: Problem,
@@ -32,8 +30,6 @@ export function solve(structure: Structure, light: Light, options: SolverOptions
   return scoped(() => {
     const problem = readProblem(structure, light);
     const { response, settings, truncation } = solveProblem(problem, options);
-    const { shape, polarizations, polarizationAxis } = problem;
-    const facts = { shape, polarizations, polarizationAxis, truncation, shortcuts: [...settings.used].sort() };
-    return solutionOf(response, { ...facts, harmonics: settings.harmonics, filmsOnly: hasOnlyFilms(problem) });
+    return solutionOf(problem, response, settings, truncation);
   });
 }

@@ -1,6 +1,8 @@
 import tf from '../backends/tfjs.cjs';
 import { InputError } from '../errors.js';
-import { leavesOf } from '../geometry/structure.js';
+import { reciprocalVectors } from '../geometry/lattice.js';
+import { isBox } from '../geometry/shapes.js';
+import { leavesOf, variesAlong } from '../geometry/structure.js';
 import { valuesOf } from '../linalg/exact.js';
 import { unrecorded } from '../linalg/tape.js';
 import { scoped } from '../linalg/tree.js';
@@ -19,30 +21,22 @@ export interface Truncation {
   harmonics: number;
   /** Of sloped layers that state none. */
   slices?: number;
-  /** Whether `error` is at most 1e-3. */
+  /** Whether `error` is within the tolerance. */
   converged?: boolean;
   /** The estimated error of any efficiency; absent if not even two truncations could be compared. */
   error?: number;
-  /** Each truncation tried, and the largest change of an efficiency from the one before. */
-  history?: { orders: [m: number, n: number]; slices?: number; change?: number }[];
+  /** Each truncation tried, the largest change of an efficiency from the one before, and the first row's R and T. */
+  history?: (Pick<Truncation, 'orders' | 'harmonics' | 'slices'> & { change?: number; R?: number; T?: number })[];
 }
 
-const TOLERANCE = 1e-3;
 // Where the search gives up, by the number of axes along which the pattern varies.
 const MOST_HARMONICS = [1, 601, 1300];
 const GROWTH = [1, 1.5, 1.3];
 const SLICE_COUNTS = [4, 8, 16, 32, 64, 128, 256];
 
-/** Whether any layer has edges along x, and along y. */
-function varyingAxes({ strata }: Problem): boolean[] {
-  return [0, 1].map((axis) =>
-    leavesOf(strata).some(
-      (stratum) =>
-        (stratum.kind === 'shapes' && stratum.boxes.some((box) => box[axis])) ||
-        (stratum.kind === 'pixels' && stratum.density.shape[axis + 1] > 1),
-    ),
-  );
-}
+/** Whether any layer has edges across each axis. */
+const varyingAxes = ({ strata }: Problem): boolean[] =>
+  [0, 1].map((axis) => leavesOf(strata).some((layer) => variesAlong(layer)[axis]));
 
 const largest = (values: Float64Array): number => values.reduce((a, b) => Math.max(a, b));
 
@@ -62,12 +56,19 @@ function ladder(problem: Problem, varying: boolean[], growth: number): (step: nu
 /** A truncation's size, which is checked before its harmonics are listed. */
 type Candidate = { count: number; extent: number[]; list(): Harmonics };
 
-function stated({ periods }: Problem, { orders, harmonics }: SolverOptions): Candidate | undefined {
-  if (harmonics !== undefined && periods.length === 2) {
-    const [x, y] = periods.map((period) => valuesOf(period)[0]);
-    const extent = [x / y, y / x].map((ratio) => Math.sqrt((harmonics * ratio) / Math.PI));
-    return { count: harmonics, extent, list: () => circularHarmonics(harmonics, [x, y]) };
-  }
+function circle(problem: Problem, count: number): Candidate {
+  const [x, y] = problem.periods.map((period) => valuesOf(period)[0]);
+  const extent = [x / y, y / x].map((ratio) => Math.sqrt((count * ratio) / Math.PI));
+  return {
+    count,
+    extent,
+    list: () => scoped(() => circularHarmonics(count, reciprocalVectors(problem).map(valuesOf))),
+  };
+}
+
+function stated(problem: Problem, { orders, harmonics }: SolverOptions): Candidate | undefined {
+  const { periods } = problem;
+  if (harmonics !== undefined && periods.length === 2) return circle(problem, harmonics);
   const highest = harmonics === undefined ? orders : Math.floor(harmonics / 2);
   if (highest === undefined) return undefined;
   const [m, n] = typeof highest === 'number' ? [highest, periods.length === 2 ? highest : 0] : highest;
@@ -80,23 +81,37 @@ function rectangle([m, n]: number[]): Candidate {
   return { count: (2 * m + 1) * (2 * n + 1), extent: [m, n], list: () => rectangularHarmonics(m, n) };
 }
 
+/** Whether a search keeps its orders in a circle, which has the symmetry of any lattice and suits round shapes. */
+export const suitsCircle = ({ strata, oblique }: Problem): boolean =>
+  oblique !== undefined || leavesOf(strata).some((layer) => layer.kind === 'shapes' && !layer.figures.every(isBox));
+
 export type Chosen = { settings: Settings; truncation: Truncation; response?: Response };
 
-/** Settles the orders and slices: those stated, or by a search for an error of 1e-3 in every efficiency. */
-export function chooseTruncation(problem: Problem, options: SolverOptions & Listeners, need: Need): Chosen {
-  const { factorization = 'li', method = 'auto', shortcuts = true, memoryLimit, onWarning = warnOnce } = options;
+/** Settles the orders and slices: those stated, or by a search for the tolerance in every efficiency. */
+export function chooseTruncation(
+  problem: Problem,
+  options: SolverOptions & Listeners,
+  need: Need & { allOrdersLit?: boolean },
+): Chosen {
+  const { factorization, method = 'auto', recursion = 'star', tolerance = 1e-3, memoryLimit } = options;
+  const { onWarning = warnOnce } = options;
+  const shortcuts = (options.shortcuts ?? true) && recursion === 'star';
   const varying = varyingAxes(problem);
   const axes = varying.filter(Boolean).length;
   const ordersAt = ladder(problem, varying, GROWTH[axes]);
+  const candidateAt = (step: number): Candidate => {
+    const box = rectangle(ordersAt(step));
+    return axes === 2 && suitsCircle(problem) ? circle(problem, Math.round((Math.PI / 4) * box.count)) : box;
+  };
   // Without a pattern no order but the specular one is lit, whatever is asked for.
-  const given = axes === 0 ? rectangle([0, 0]) : stated(problem, options);
+  const given = axes === 0 && !need.allOrdersLit ? rectangle([0, 0]) : stated(problem, options);
   const sloped = leavesOf(problem.strata).some((stratum) => stratum.kind === 'shapes' && stratum.slices === undefined);
 
   const settingsFor = (harmonics: Candidate, slices: number, required: boolean): Settings | undefined => {
     const size = { harmonics, slices, method, shortcuts, memoryLimit };
     if (required) checkMemory(problem, size, need, options.harmonics ? 'solver.harmonics' : 'solver.orders');
     else if (!fits(problem, size, need)) return undefined;
-    return { ...size, harmonics: harmonics.list(), factorization, used: new Set() };
+    return { ...size, harmonics: harmonics.list(), factorization, recursion, used: new Set() };
   };
 
   gainWarnings(problem).forEach((warning) => onWarning(warning));
@@ -105,10 +120,10 @@ export function chooseTruncation(problem: Problem, options: SolverOptions & List
     searches.push(unrecorded(() => refine(problem, search, options)));
     return searches.at(-1)!.steps.at(-1)!.settings;
   };
-  let settings = settingsFor(given ?? rectangle(ordersAt(0)), options.slices ?? 1, true)!;
+  let settings = settingsFor(given ?? candidateAt(0), options.slices ?? 1, true)!;
   if (given && omitsPropagatingOrders(problem, settings.harmonics, varying)) {
     onWarning(
-      'the truncation leaves out orders that propagate in the superstrate; raise solver.orders, or check the unit.',
+      `the truncation leaves out orders that propagate in the ${problem.side}; raise solver.orders, or check the unit.`,
     );
   } else if (!given && settings.harmonics.count > MOST_HARMONICS[axes]) {
     onWarning(
@@ -116,11 +131,11 @@ export function chooseTruncation(problem: Problem, options: SolverOptions & List
     );
   }
   if (sloped && options.slices === undefined) {
-    const harmonics = given ?? rectangle(ordersAt(axes === 1 ? 2 : 0));
+    const harmonics = given ?? candidateAt(axes === 1 ? 2 : 0);
     settings = run({
       at: (step) => (step < SLICE_COUNTS.length ? settingsFor(harmonics, SLICE_COUNTS[step], step === 0) : undefined),
       growth: 2,
-      tolerance: given ? TOLERANCE : TOLERANCE / 2,
+      tolerance: given ? tolerance : tolerance / 2,
       describe: ({ slices }) => `trying ${slices} slices`,
     });
   }
@@ -128,32 +143,33 @@ export function chooseTruncation(problem: Problem, options: SolverOptions & List
     const { slices } = settings;
     settings = run({
       at: (step) => {
-        const harmonics = rectangle(ordersAt(step));
+        const harmonics = candidateAt(step);
         return step === 0 || harmonics.count <= MOST_HARMONICS[axes]
           ? settingsFor(harmonics, slices, step === 0)
           : undefined;
       },
       growth: GROWTH[axes],
-      tolerance: TOLERANCE - Math.min(searches[0]?.error ?? 0, TOLERANCE / 2),
+      tolerance: tolerance - Math.min(searches[0]?.error ?? 0, tolerance / 2),
       describe: ({ harmonics }) => `trying ${harmonics.count} harmonics`,
     });
   }
 
-  const describe = ({ harmonics, slices }: Settings): Pick<Truncation, 'orders' | 'slices'> => ({
+  const describe = ({ harmonics, slices }: Settings): Pick<Truncation, 'orders' | 'harmonics' | 'slices'> => ({
     orders: [...harmonics.extent],
+    harmonics: harmonics.count,
     ...(sloped && { slices }),
   });
-  const truncation: Truncation = { ...describe(settings), harmonics: settings.harmonics.count };
+  const truncation: Truncation = describe(settings);
   if (searches.length) {
     const error = searches.reduce((sum, search) => sum + search.error, 0);
-    Object.assign(truncation, { converged: error <= TOLERANCE }, Number.isFinite(error) && { error });
+    Object.assign(truncation, { converged: error <= tolerance }, Number.isFinite(error) && { error });
     truncation.history = searches.flatMap(({ steps }) =>
-      steps.map((step) => ({ ...describe(step.settings), change: step.change })),
+      steps.map(({ settings: tried, ...found }) => ({ ...describe(tried), ...found })),
     );
     if (!truncation.converged) {
       const estimate = Number.isFinite(error) ? `about ${error.toPrecision(1)}` : 'unknown';
       onWarning(
-        `no truncation good to 1e-3 was found: with orders [${truncation.orders.join(', ')}]` +
+        `no truncation good to ${tolerance.toExponential()} was found: with orders [${truncation.orders.join(', ')}]` +
           `${sloped ? ` and ${settings.slices} slices` : ''} the error is ${estimate}. State solver.orders to go further.`,
       );
     }

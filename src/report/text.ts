@@ -1,12 +1,37 @@
+import type { Convergence } from '../metrology/convergence.js';
+import type { SourceResults, SourceRow, SourceValues } from '../metrology/radiation.js';
+import type { BuiltInMaterial } from '../materials/built-in.js';
 import type { FitResult, FittedParameter } from '../metrology/fit.js';
 import type { Circumstances, Results, Row, SensitivityRow, Values } from '../metrology/results.js';
 import { fixed, scientific, short, table } from './table.js';
 
 const LIGHT = ['wavelength', 'theta', 'phi', 'pol'];
 
-const lightOf = (row: Row): string[] => [short(row.wavelength), short(row.theta), short(row.phi), row.polarization];
+/** A polarization or a moment, by its name or its parts. */
+export const stateName = (state: string | object): string =>
+  typeof state === 'string'
+    ? state
+    : Object.entries(state)
+        .map(
+          ([name, value]) =>
+            `${name}=${[value]
+              .flat()
+              .map((part) => short(part))
+              .join(',')}`,
+        )
+        .join(' ');
 
-function circumstances({ truncation, shortcuts }: Circumstances): string {
+const lightOf = (row: Pick<Row, 'wavelength' | 'theta' | 'phi'> & { polarization: string | object }): string[] => [
+  short(row.wavelength),
+  short(row.theta),
+  short(row.phi),
+  stateName(row.polarization),
+];
+
+const moreInJson = ([first]: { outputs?: object }[]): string =>
+  first.outputs ? `\nThe outputs (${Object.keys(first.outputs).join(', ')}) are printed with --json.` : '';
+
+function circumstances({ truncation, shortcuts }: Pick<Circumstances, 'truncation'> & Partial<Circumstances>): string {
   const { orders, harmonics, slices, error } = truncation;
   const parts = [
     harmonics === 1
@@ -15,7 +40,7 @@ function circumstances({ truncation, shortcuts }: Circumstances): string {
   ];
   if (slices) parts.push(`${slices} slices`);
   if (error !== undefined) parts.push(`chosen by search, estimated error ${error.toExponential(0)}`);
-  return `${parts.join(', ')}. Shortcuts: ${shortcuts.join(', ') || 'none'}.`;
+  return `${parts.join(', ')}.${shortcuts ? ` Shortcuts: ${shortcuts.join(', ') || 'none'}.` : ''}`;
 }
 
 interface Entry {
@@ -50,15 +75,71 @@ function valuesTable(
 
 export function resultsText(results: Results, byOrder: boolean): string {
   const entries = results.results.map((row) => ({ label: lightOf(row), values: row }));
-  return `${valuesTable(LIGHT, entries, byOrder, '', fixed)}\n\n${circumstances(results)}`;
+  return `${valuesTable(LIGHT, entries, byOrder, '', fixed)}\n\n${circumstances(results)}${moreInJson(results.results)}`;
 }
 
 export function sensitivityText(results: Results<SensitivityRow>, byOrder: boolean): string {
   const entries = Object.keys(results.results[0].gradient).flatMap((name) =>
     results.results.map((row) => ({ label: [name, ...lightOf(row)], values: row.gradient[name] })),
   );
-  return `${valuesTable(['by', ...LIGHT], entries, byOrder, 'd', scientific)}\n\n${circumstances(results)}`;
+  return `${valuesTable(['by', ...LIGHT], entries, byOrder, 'd', scientific)}\n\n${circumstances(results)}${moreInJson(results.results)}`;
 }
+
+export function sourceText(all: SourceResults): string {
+  const { results } = all;
+  const isDipole = 'moment' in results[0];
+  const [labels, names] = isDipole
+    ? [
+        ['wavelength', 'moment'],
+        ['emitted', 'up', 'down'],
+      ]
+    : [LIGHT, ['R', 'T', 'A']];
+  const labelOf = (row: SourceRow): string[] =>
+    'moment' in row ? [short(row.wavelength), stateName(row.moment)] : lightOf(row);
+  const numbers = (values: SourceValues): number[] => names.map((name) => (values as Record<string, number>)[name]);
+  const by = Object.keys(results[0].gradient ?? {});
+  const text = by.length
+    ? table(
+        ['by', ...labels, ...names.map((name) => `d${isDipole ? ' ' : ''}${name}`)],
+        by.flatMap((name) =>
+          results.map((row) => [name, ...labelOf(row), ...numbers(row.gradient![name]).map(scientific)]),
+        ),
+      )
+    : table(
+        [...labels, ...names],
+        results.map((row) => [...labelOf(row), ...numbers(row).map((value) => fixed(value, 6))]),
+      );
+  const unit = isDipole ? 'Powers are over that of the dipole in vacuum. ' : '';
+  return `${text}\n\n${unit}${circumstances(all)}${moreInJson(results)}`;
+}
+
+export function convergenceText({ truncation, recommended }: Convergence): string {
+  const { history, converged, error } = truncation;
+  if (!history) return 'Films need no truncation: the result is exact.';
+  const rows = history.map(({ harmonics, orders, slices, R, T, change }) => [
+    String(harmonics),
+    `±${orders[0]}${orders[1] ? ` × ±${orders[1]}` : ''}`,
+    String(slices ?? '-'),
+    ...[R, T].map((value) => fixed(value ?? null, 6)),
+    change?.toExponential(1) ?? '-',
+  ]);
+  const keys = Object.entries(recommended).map(([key, value]) => `${key}: ${JSON.stringify(value).replace(',', ', ')}`);
+  const estimate = error === undefined ? 'unknown' : `about ${error.toExponential(0)}`;
+  return [
+    table(['harmonics', 'orders', 'slices', 'R', 'T', 'change'], rows),
+    '',
+    'R and T are those of the first row of the results; the change is the largest of any efficiency.',
+    `${converged ? 'Recommended' : 'Not converged. The best tried'}, with an error of ${estimate}:`,
+    `  solver: { ${keys.join(', ')} }${recommended.slices ? '   (a layer that states slices keeps its own)' : ''}`,
+  ].join('\n');
+}
+
+export const materialsText = ({ materials }: { materials: BuiltInMaterial[] }): string =>
+  table(
+    ['name', 'material', 'range (µm)', 'source'],
+    materials.map(({ name, description, range, citation }) => [name, description, range.join(' to '), citation]),
+    [0, 1, 2, 3],
+  );
 
 /** The error to two digits, and the value to the same place. */
 function withError({ value, sigma, free }: FittedParameter): string[] {

@@ -20,12 +20,13 @@ function decode(bytes: Uint8Array): string {
   }
 }
 
-/** A text file in any common encoding, with its line ends as "\n". `key` says where it was asked for. */
-export function readText(path: string, key: string): string {
-  const fail = (cause: string): never => {
-    throw new InputError(key, `cannot read ${key ? path : 'it'}: ${cause}`);
-  };
-  let bytes: Uint8Array | undefined;
+function fail(path: string, key: string, cause: string): never {
+  throw new InputError(key, `cannot read ${key ? path : 'it'}: ${cause}`);
+}
+
+/** `key` says where the file was asked for. */
+export function readBytes(path: string, key: string): Buffer {
+  let bytes: Buffer | undefined;
   let cause = `it is larger than ${MAX_BYTES / 2 ** 20} MiB`;
   try {
     const file = statSync(path);
@@ -34,8 +35,16 @@ export function readText(path: string, key: string): string {
   } catch (error) {
     cause = CAUSES[(error as NodeJS.ErrnoException).code ?? ''] ?? (error as Error).message;
   }
-  const text = decode(bytes ?? fail(cause));
+  return bytes ?? fail(path, key, cause);
+}
+
+/** Text in any common encoding, with its line ends as "\n". */
+export function decodeText(bytes: Uint8Array, path: string, key: string): string {
+  const text = decode(bytes);
+  if (text.includes('\0')) fail(path, key, 'it is not a text file');
   // A Ctrl-Z ends some files from older Windows programs.
   // eslint-disable-next-line no-control-regex
-  return text.includes('\0') ? fail('it is not a text file') : text.replace(/\r\n?/g, '\n').replace(/\x1a$/, '');
+  return text.replace(/\r\n?/g, '\n').replace(/\x1a$/, '');
 }
+
+export const readText = (path: string, key: string): string => decodeText(readBytes(path, key), path, key);

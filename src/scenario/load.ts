@@ -5,20 +5,33 @@ import type { Structure } from '../geometry/structure.js';
 import { exact } from '../linalg/exact.js';
 import { checkChoice, checkKeys, checkList, checkValues, describe, NumberReader } from '../linalg/input.js';
 import { scoped } from '../linalg/tree.js';
-import { checkMaterialKeys, readMaterial, type Material } from '../materials/material.js';
+import { readMaterial } from '../materials/material.js';
+import { UNITS, type Material, type Unit } from '../materials/types.js';
 import type { Measurement } from '../metrology/measurement.js';
 import { readParameters, type Model } from '../metrology/model.js';
 import { RANGES, type Light } from '../rcwa/light.js';
-import { isName } from './expression.js';
+import { readDensityFile } from './density-file.js';
+import { isName, type Scope } from './expression.js';
 import { readText } from './files.js';
-import { parseDensityTable, parseMeasurementTable } from './tables.js';
-import { isRecord, templateOf, type Context } from './template.js';
+import { readMaterialFile } from './material-file.js';
+import { parseMeasurementTable } from './tables.js';
+import { isRecord, materialTemplate, templateOf, type Context } from './template.js';
 
 /** The version of the scenario format. A file that states none is version 1. */
 const VERSION = 1;
 
-const STRUCTURE_KEYS = ['lattice', 'superstrate', 'layers', 'substrate'];
-const KEYS = ['version', 'unit', 'parameters', 'materials', ...STRUCTURE_KEYS, 'light', 'solver', 'measurements'];
+const STRUCTURE_KEYS = ['unit', 'lattice', 'superstrate', 'layers', 'substrate'];
+const KEYS = [
+  'version',
+  'parameters',
+  'materials',
+  ...STRUCTURE_KEYS,
+  'light',
+  'source',
+  'outputs',
+  'solver',
+  'measurements',
+];
 
 function parseDocument(text: string): Record<string, unknown> {
   let document: unknown;
@@ -42,23 +55,22 @@ function parseDocument(text: string): Record<string, unknown> {
     );
   }
   checkKeys(document, '', KEYS);
-  checkChoice(document.unit ?? 'nm', 'unit', ['nm', 'um']);
+  checkChoice(document.unit ?? 'nm', 'unit', Object.keys(UNITS));
   for (const key of ['superstrate', 'substrate']) if (!document[key]) throw new InputError(key, 'is missing');
   // A heading with nothing under it is the same as none.
   return Object.fromEntries(Object.entries(document).filter(([, value]) => value !== null));
 }
 
-function defineMaterials(materials: unknown, context: Context): void {
+function defineMaterials(materials: unknown, context: Context, unit: Unit): void {
   if (!isRecord(materials))
     throw new InputError('materials', `expected names with materials, but got ${describe(materials)}`);
   for (const [name, material] of Object.entries(materials)) {
     const key = `materials.${name}`;
-    checkMaterialKeys(material, key);
-    const template = templateOf(material, key, context);
+    const template = materialTemplate(material, key, context);
     // Checked now, so that a message names the material, and not a layer that uses it.
     scoped(() => {
       const scope = Object.fromEntries(context.variables.map((variable) => [variable.name, exact(variable.value)]));
-      readMaterial(template(scope, new Map()) as Material, key, new NumberReader());
+      readMaterial(template(scope, new Map()) as Material, key, { numbers: new NumberReader(), unit });
     });
     context.materials.set(name, template);
   }
@@ -102,27 +114,35 @@ export async function loadScenario(path: string, { measurements = true } = {}): 
       'a name has letters, digits and "_" only, and starts with a letter',
     );
 
+  const unit = (document.unit ?? 'nm') as Unit;
   const densities = new Map<string, number[][]>();
   const context: Context = {
     variables,
-    materials: new Map([['air', () => ({ eps: 1 })]]),
+    materials: new Map(),
     readDensity: (file, key) =>
-      densities.get(file) ??
-      densities.set(file, parseDensityTable(readText(resolve(folder, file), key), file)).get(file)!,
+      densities.get(file) ?? densities.set(file, readDensityFile(resolve(folder, file), key, file)).get(file)!,
+    readMaterial: (file, key) => readMaterialFile(resolve(folder, file), key, unit),
   };
-  defineMaterials(document.materials ?? {}, context);
+  defineMaterials(document.materials ?? {}, context, unit);
   const structure = templateOf(
     Object.fromEntries(Object.entries(document).filter(([key]) => STRUCTURE_KEYS.includes(key))),
     '',
     context,
   );
   const light = templateOf(document.light ?? {}, 'light', context);
+  const optional = ['source', 'outputs']
+    .filter((key) => key in document)
+    .map((key) => {
+      const template = templateOf(document[key], key, context);
+      return [key, (scope: Scope) => template(scope, new Map())];
+    });
   const entries = (document.measurements ?? []) as unknown[];
   checkList(entries, 'measurements');
   return {
     parameters,
     structure: (scope) => structure(scope, new Map()) as Structure,
     light: (scope) => light(scope, new Map()) as Partial<Light>,
+    ...Object.fromEntries(optional),
     solver: document.solver as Model['solver'],
     measurements: measurements ? entries.map((entry, i) => loadMeasurement(entry, `measurements[${i}]`, folder)) : [],
   };

@@ -3,6 +3,8 @@ import { InputError } from '../errors.js';
 import { exact, valuesOf } from '../linalg/exact.js';
 import { checkKeys, checkList, childKey, describe } from '../linalg/input.js';
 import { scoped } from '../linalg/tree.js';
+import { builtIn, isBuiltIn } from '../materials/built-in.js';
+import { MATERIAL_KEYS } from '../materials/material.js';
 import type { Variable } from '../metrology/model.js';
 import { parseExpression, type Scope } from './expression.js';
 
@@ -16,14 +18,18 @@ export interface Context {
   variables: Variable[];
   materials: Map<string, Template>;
   readDensity(file: string, key: string): number[][];
+  readMaterial(file: string, key: string): object;
 }
 
 export const isRecord = (value: unknown): value is Record<string, unknown> =>
   typeof value === 'object' && value !== null && !Array.isArray(value);
 
 const MAX_DEPTH = 64;
-const MATERIAL_KEYS = ['material', 'superstrate', 'substrate'];
-const COUNT_KEYS = ['slices', 'repeat', 'count'];
+const MATERIAL_PLACES = ['material', 'superstrate', 'substrate'];
+const TENSOR_KEYS = ['epsDiagonal', 'epsTensor', 'mu', 'muDiagonal', 'muTensor'];
+/** Under these keys a text is a word, and no expression. */
+const WORD_KEYS = ['unit', 'polarization', 'side', 'rule', 'moment', 'of', 'basis'];
+const COUNT_KEYS = ['slices', 'repeat', 'count', 'charge'];
 
 const list =
   (parts: Template[]): Template =>
@@ -52,33 +58,66 @@ function countOf(text: string, key: string, { variables }: Context): number {
   );
 }
 
-function materialTemplate(value: unknown, key: string, context: Context, depth: number): Template {
-  if (isRecord(value)) return templateOf(value, key, context, depth);
-  const found = context.materials.get(String(value));
-  if (!found)
-    throw new InputError(
-      key,
-      `unknown material ${describe(value)}; defined are ${[...context.materials.keys()].join(', ')}`,
-    );
-  return found;
+function pathIn({ file }: { file?: unknown }, key: string): string {
+  if (typeof file !== 'string') throw new InputError(`${key}.file`, `expected a path, but got ${describe(file)}`);
+  return file;
+}
+
+export function materialTemplate(value: unknown, key: string, context: Context, depth = 0): Template {
+  // A name of digits alone reaches here as a number.
+  const name = String(value);
+  if (!isRecord(value) && (typeof value === 'string' || context.materials.has(name))) {
+    if (!context.materials.has(name)) builtIn(name, key, [...context.materials.keys()]);
+    return context.materials.get(name) ?? (() => name);
+  }
+  checkKeys(
+    value,
+    key,
+    MATERIAL_KEYS.map((each) => (each === 'dataset' ? 'file' : each)),
+  );
+  const { file, ...stated } = value as Record<string, unknown>;
+  const rest = templateOf(stated, key, context, depth);
+  if (file === undefined) return rest;
+  const loaded = context.readMaterial(pathIn({ file }, key), `${key}.file`);
+  return (scope, made) => ({ ...loaded, ...(rest(scope, made) as object) });
+}
+
+/** In a tensor, a material stands for its permittivity. A parameter of the same name comes first. */
+function tensorTemplate(value: unknown, key: string, context: Context, depth: number): Template {
+  if (Array.isArray(value) && depth < MAX_DEPTH)
+    return list(value.map((part, i) => tensorTemplate(part, `${key}[${i}]`, context, depth + 1)));
+  const isName = typeof value === 'string' && (context.materials.has(value) || isBuiltIn(value));
+  const isMaterial = isRecord(value) || (isName && !context.variables.some(({ name }) => name === value));
+  return (isMaterial ? materialTemplate : templateOf)(value, key, context, depth);
+}
+
+function wordTemplate(value: unknown, key: string, context: Context, depth: number): Template {
+  const one = (part: unknown): Template => (isRecord(part) ? templateOf(part, key, context, depth) : () => part);
+  return Array.isArray(value) ? list(value.map(one)) : one(value);
+}
+
+function pairTemplate(materials: unknown, key: string, context: Context, depth: number): Template {
+  checkList(materials, key, 2);
+  return list(
+    (materials as unknown[]).map((material, i) => materialTemplate(material, `${key}[${i}]`, context, depth)),
+  );
 }
 
 function densityTemplate(value: unknown, key: string, context: Context, depth: number): Template {
   checkKeys(value, key, ['file', 'materials']);
-  const { file, materials } = value as { file: unknown; materials: unknown[] };
-  if (typeof file !== 'string') throw new InputError(`${key}.file`, `expected a path, but got ${describe(file)}`);
-  checkList(materials, `${key}.materials`, 2);
-  const pair = list(
-    materials.map((material, i) => materialTemplate(material, `${key}.materials[${i}]`, context, depth)),
-  );
-  const values = context.readDensity(file, `${key}.file`);
+  const stated = value as { file: unknown; materials: unknown };
+  const pair = pairTemplate(stated.materials, `${key}.materials`, context, depth);
+  const values = context.readDensity(pathIn(stated, key), `${key}.file`);
   return (scope, made) => ({ values, materials: pair(scope, made) });
 }
 
 function entryTemplate(name: string, value: unknown, key: string, context: Context, depth: number): Template {
-  if (MATERIAL_KEYS.includes(name)) return materialTemplate(value, key, context, depth);
+  if (MATERIAL_PLACES.includes(name)) return materialTemplate(value, key, context, depth);
   if (name === 'density') return densityTemplate(value, key, context, depth);
-  if (name === 'polarization') return () => value;
+  if (name === 'mix') return pairTemplate(value, key, context, depth);
+  if (TENSOR_KEYS.includes(name)) return tensorTemplate(value, key, context, depth);
+  if (WORD_KEYS.includes(name)) return wordTemplate(value, key, context, depth);
+  if (name === 'table') return () => value;
   if (!COUNT_KEYS.includes(name) || typeof value !== 'string') return templateOf(value, key, context, depth);
   const count = countOf(value, key, context);
   return () => count;

@@ -4,7 +4,6 @@ import { test } from 'uvu';
 import * as assert from 'uvu/assert';
 import { air, checkDerivatives, close, flat, glass, numbers, refuses } from '../helpers.js';
 import { airy } from './closed-forms.js';
-import { fieldInside } from './interior.js';
 
 const film = (material, thickness, rest) => ({
   superstrate: air,
@@ -133,7 +132,7 @@ test('a thick absorber has finite results, gradients and fields', () => {
     const reflectance = (x) => solve(film({ n: tf.gather(x, 0), k: 2.8 }, tf.gather(x, 1)), light).reflectance();
     checkDerivatives(reflectance, exact([3.5, thickness]));
     const depth = 0.05;
-    const [, [inside]] = fieldInside(film({ n: 3.5, k: 2.8 }, thickness), light, {}, depth / thickness);
+    const inside = tf.sqrt(tf.sum(tf.square(solution.fields({ z: depth }).E)));
     close(inside, (2 / Math.hypot(4.5, 2.8)) * Math.exp((-2 * Math.PI * 2.8 * depth) / 0.5), 1e-13);
   }
 });

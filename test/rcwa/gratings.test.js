@@ -2,7 +2,6 @@ import { exact, solve, tf } from 'littrow';
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
 import { air, allEfficiencies, close, flat, glass, grating, METHODS, numbers, refuses } from '../helpers.js';
-import { fieldInside } from './interior.js';
 
 const amplitudes = (solution, order) =>
   flat(...Object.values(solution.reflection(order)), ...Object.values(solution.transmission(order)));
@@ -31,13 +30,8 @@ test('an air disc in air is empty space', () => {
     const solution = solve(structure, light, { harmonics: 100, method });
     close(flat(solution.transmittance(), solution.reflectance()), [1, 0], 1e-10, method);
   }
-  for (const fraction of [0.13, 0.5, 0.9]) {
-    // One harmonic of modulus 1 and no others is |E| = 1 at every x and y.
-    const moduli = fieldInside(structure, light, { harmonics: 100 }, fraction)
-      .flat()
-      .sort((a, b) => b - a);
-    close([moduli[0], moduli.slice(1).reduce((sum, each) => sum + each)], [1, 0], 1e-10);
-  }
+  const { E } = solve(structure, light, { harmonics: 100 }).fields({ x: [0, 0.1, 0.4], y: 0.05, z: [0.26, 1, 1.8] });
+  close(tf.sum(tf.square(E), [-2, -1]), 1, 1e-10);
 });
 
 test('at a Rayleigh anomaly the result is the limit from both sides', () => {

@@ -54,14 +54,14 @@ test('bad input names its key and the cause', async () => {
       grating({
         lattice: [
           [1, 0],
-          [0, 1],
+          [2, 0],
         ],
       }),
       light,
       {},
-      /^lattice: lattice vectors are not supported/,
+      /^lattice: the two vectors must not be parallel/,
     ],
-    [grating({ material: { cauchy: [1] } }), light, {}, /cauchy: not supported by this version/],
+    [grating({ material: { couchy: [1] } }), light, {}, /couchy: unknown key/],
     [grating({ period: 0 }), light, {}, /^lattice: must be positive/],
     [grating({ lattice: undefined }), light, {}, /shapes: needs a lattice/],
     [grating({ material: { eps: 0 } }), light, {}, /material: the permittivity must not be zero/],

@@ -1,0 +1,106 @@
+import tf from '../backends/tfjs.cjs';
+import { InputError } from '../errors.js';
+import { minus, over, plus, product } from '../linalg/arithmetic.js';
+import { exact, valuesOf } from '../linalg/exact.js';
+import { checkList, checkValues, checkWhole, NOT_NEGATIVE, POSITIVE } from '../linalg/input.js';
+import type { DatasetEntry } from './types.js';
+
+// Measured tables, and the nine formulas of the refractiveindex.info database. x is the wavelength in µm.
+
+type Term = (a: number, b: number) => tf.Tensor;
+
+/** The terms of the pairs of coefficients from `first` on. One that starts with 0 is left out, as it may be 0/0. */
+function pairs(c: number[], first: number, term: Term): tf.Tensor[] {
+  return c.flatMap((a, i) => (i >= first && (i - first) % 2 === 0 && a !== 0 ? [term(a, c[i + 1])] : []));
+}
+
+const power = (x: tf.Tensor, exponent: number): tf.Tensor => tf.pow(x, exact(exponent));
+const pole = (top: tf.Tensor | number, x: tf.Tensor, at: number): tf.Tensor => over(top, minus(tf.square(x), at));
+const powers = (c: number[], first: number, x: tf.Tensor): tf.Tensor[] =>
+  pairs(c, first, (a, b) => product(a, power(x, b)));
+
+/** Each gives n. */
+const FORMULAS: ((c: number[], x: tf.Tensor) => tf.Tensor)[] = [
+  (c, x) => tf.sqrt(plus(1 + c[0], ...pairs(c, 1, (a, b) => pole(product(a, x, x), x, b * b)))),
+  (c, x) => tf.sqrt(plus(1 + c[0], ...pairs(c, 1, (a, b) => pole(product(a, x, x), x, b)))),
+  (c, x) => tf.sqrt(plus(c[0], ...powers(c, 1, x))),
+  (c, x) => {
+    const poles = [1, 5]
+      .filter((i) => c[i])
+      .map((i) => pole(product(c[i], power(x, c[i + 1])), x, c[i + 2] ** c[i + 3]));
+    return tf.sqrt(plus(c[0], ...poles, ...powers(c, 9, x)));
+  },
+  (c, x) => plus(c[0], ...powers(c, 1, x)),
+  (c, x) => plus(1 + c[0], ...pairs(c, 1, (a, b) => over(a, minus(b, power(x, -2))))),
+  (c, x) => {
+    const near = pole(1, x, 0.028);
+    return plus(c[0], product(c[1], near), product(c[2], near, near), ...powers([c[3], 2, c[4], 4, c[5], 6], 0, x));
+  },
+  (c, x) => {
+    const refractivity = plus(c[0], pole(product(c[1], x, x), x, c[2]), product(c[3], x, x));
+    return tf.sqrt(over(plus(1, product(2, refractivity)), minus(1, refractivity)));
+  },
+  (c, x) => {
+    const detuned = minus(x, c[4]);
+    return tf.sqrt(plus(c[0], pole(c[1], x, c[2]), over(product(c[3], detuned), plus(tf.square(detuned), c[5]))));
+  },
+];
+
+const MOST_COEFFICIENTS = [17, 17, 17, 17, 11, 11, 6, 4, 6];
+
+export function checkEntry(entry: DatasetEntry, key: string): void {
+  if ('formula' in entry) {
+    checkWhole(entry.formula, `${key}, formula`, 1, FORMULAS.length);
+    checkValues(entry.coefficients, `${key}, coefficients`);
+    const most = MOST_COEFFICIENTS[entry.formula - 1];
+    if (entry.coefficients.length === 0 || entry.coefficients.length > most)
+      throw new InputError(key, `formula ${entry.formula} takes 1 to ${most} coefficients`);
+    checkList(entry.range, `${key}, wavelength_range`, 2);
+    return checkValues(entry.range, `${key}, wavelength_range`, POSITIVE);
+  }
+  checkList(entry.rows, key);
+  if (entry.rows.length === 0) throw new InputError(key, 'has no rows');
+  entry.rows.forEach((row, i) => {
+    const rowKey = `${key}, row ${i + 1}`;
+    checkList(row, rowKey, entry.columns.length + 1);
+    checkValues(row, rowKey);
+    checkValues(entry.columns === 'k' ? [row[0]] : row.slice(0, 2), rowKey, NOT_NEGATIVE);
+    if (i > 0 && row[0] < entry.rows[i - 1][0]) throw new InputError(rowKey, 'the wavelengths must ascend');
+  });
+}
+
+/** Where every entry holds. */
+export function rangeOf(entries: readonly DatasetEntry[]): number[] {
+  const ranges = entries.map((entry) => ('formula' in entry ? entry.range : [entry.rows[0][0], entry.rows.at(-1)![0]]));
+  return [Math.max(...ranges.map(([min]) => min)), Math.min(...ranges.map(([, max]) => max))];
+}
+
+/** Linear in the wavelength. On a row, the derivative is that of the longer wavelengths. */
+function interpolate(rows: readonly (readonly number[])[], column: number, x: tf.Tensor): tf.Tensor {
+  const lines = Array.from(valuesOf(x), (wavelength) => {
+    let [low, high] = [0, rows.length - 1];
+    while (high - low > 1) {
+      const middle = (low + high) >> 1;
+      [low, high] = rows[middle][0] <= wavelength ? [middle, high] : [low, middle];
+    }
+    const run = rows[high][0] - rows[low][0];
+    return [rows[low][0], rows[low][column], run && (rows[high][column] - rows[low][column]) / run];
+  });
+  const [start, value, slope] = [0, 1, 2].map((part) => exact(lines.map((line) => line[part])));
+  return plus(value, product(slope, minus(x, start)));
+}
+
+/** `x` must lie in the entries' range. */
+export function indexFrom(entries: readonly DatasetEntry[], x: tf.Tensor, key: string): { n: tf.Tensor; k: tf.Tensor } {
+  const found = { n: [] as tf.Tensor[], k: [] as tf.Tensor[] };
+  for (const entry of entries) {
+    if ('formula' in entry) {
+      const padded = Array.from({ length: 17 }, (_, i) => entry.coefficients[i] ?? 0);
+      found.n.push(tf.reshape(FORMULAS[entry.formula - 1](padded, x), [-1]));
+    } else {
+      [...entry.columns].forEach((name, i) => found[name as 'n' | 'k'].push(interpolate(entry.rows, i + 1, x)));
+    }
+  }
+  if (found.n.length !== 1 || found.k.length > 1) throw new InputError(key, 'must give n once, and k at most once');
+  return { n: found.n[0], k: found.k[0] ?? exact([0]) };
+}

@@ -1,0 +1,104 @@
+import tf from '../backends/tfjs.cjs';
+import { InputError } from '../errors.js';
+import { maskOf, minus, onlyWhere, over, plus, product, smallest } from '../linalg/arithmetic.js';
+import { complex, divide, type Complex } from '../linalg/complex.js';
+import { checkKeys, checkList, NOT_NEGATIVE, POSITIVE, type NumberReader, type Scalar } from '../linalg/input.js';
+import type { Oscillators } from './types.js';
+
+export const OSCILLATOR_KEYS = ['epsInfinity', 'sellmeier', 'drude', 'lorentz', 'taucLorentz'];
+
+/** hc in eV·µm, from the exact SI constants. */
+const PLANCK_LIGHT = (6.62607015e-34 * 299792458 * 1e6) / 1.602176634e-19;
+
+type Coefficients = Record<string, tf.Tensor>;
+
+const { square } = tf;
+
+const drude = ({ plasma, damping }: Coefficients, photon: tf.Tensor): Complex =>
+  divide(complex(tf.neg(square(plasma))), complex(square(photon), product(damping, photon)));
+
+const lorentz = ({ strength, energy, damping }: Coefficients, photon: tf.Tensor): Complex =>
+  divide(
+    complex(product(strength, square(energy))),
+    complex(minus(square(energy), square(photon)), product(-1, damping, photon)),
+  );
+
+/** Jellison and Modine, Appl. Phys. Lett. 69, 371 (1996), with the real part from the Kramers–Kronig integral. */
+function taucLorentz({ amplitude, energy, damping, gap }: Coefficients, photon: tf.Tensor, key: string): Complex {
+  const [e2, peak2, gap2, c2] = [photon, energy, gap, damping].map((each) => square(each));
+  const alpha2 = minus(product(4, peak2), c2);
+  if (smallest(alpha2) <= 0) throw new InputError(`${key}.damping`, 'must be below twice the energy');
+  const alpha = tf.sqrt(alpha2);
+  const gamma2 = minus(peak2, product(0.5, c2));
+  const zeta4 = plus(square(minus(e2, peak2)), product(c2, e2));
+  const [above, beyond, both] = [minus(photon, gap), plus(photon, gap), plus(peak2, gap2)];
+  const height = product(energy, damping);
+
+  const ofLog = plus(
+    product(minus(gap2, peak2), e2),
+    product(gap2, c2),
+    product(-1, peak2, plus(peak2, product(3, gap2))),
+  );
+  const ofArctangent = plus(product(minus(e2, peak2), both), product(gap2, c2));
+  const angle = (sign: number): tf.Tensor => tf.atan(over(plus(alpha, product(2 * sign, gap)), damping));
+  const terms = [
+    product(
+      over(product(damping, ofLog), product(2, alpha, energy)),
+      tf.log(over(plus(both, product(alpha, gap)), minus(both, product(alpha, gap)))),
+    ),
+    product(-1, over(ofArctangent, energy), plus(Math.PI, minus(angle(-1), angle(1)))),
+    product(
+      over(product(2, energy, gap, minus(e2, gamma2)), alpha),
+      plus(Math.PI, product(2, tf.atan(over(product(2, minus(gamma2, gap2)), product(alpha, damping))))),
+    ),
+    // The logarithms of |E − gap| are gathered into x²·ln|x|, which vanishes at the gap.
+    product(
+      over(product(-0.5, height), photon),
+      onlyWhere(
+        maskOf(above, (x) => x !== 0),
+        square(above),
+        (x) => product(x, tf.log(x)),
+      ),
+    ),
+    product(over(product(height, square(beyond)), photon), tf.log(beyond)),
+    product(-1, height, gap, tf.log(plus(square(minus(peak2, gap2)), product(gap2, c2)))),
+  ];
+  const absorbing = maskOf(above, (x) => x > 0);
+  return complex(
+    over(product(amplitude, plus(...terms)), product(Math.PI, zeta4)),
+    over(product(absorbing, amplitude, height, square(above)), product(zeta4, photon)),
+  );
+}
+
+const MODELS = {
+  drude: { evaluate: drude, ranges: { plasma: NOT_NEGATIVE, damping: undefined } },
+  lorentz: { evaluate: lorentz, ranges: { strength: undefined, energy: POSITIVE, damping: undefined } },
+  taucLorentz: {
+    evaluate: taucLorentz,
+    ranges: { amplitude: undefined, energy: POSITIVE, damping: POSITIVE, gap: NOT_NEGATIVE },
+  },
+};
+
+/** ε at wavelengths in µm. */
+export function sumOfOscillators(stated: Oscillators, key: string, microns: tf.Tensor, numbers: NumberReader): Complex {
+  const terms = [complex(numbers.read(stated.epsInfinity ?? 1, `${key}.epsInfinity`))];
+  checkList(stated.sellmeier ?? [], `${key}.sellmeier`);
+  stated.sellmeier?.forEach((pair, i) => {
+    checkList(pair, `${key}.sellmeier[${i}]`, 2);
+    const [b, c] = pair.map((each) => numbers.read(each, `${key}.sellmeier[${i}]`));
+    terms.push(complex(over(product(b, square(microns)), minus(square(microns), c))));
+  });
+  for (const [name, { evaluate, ranges }] of Object.entries(MODELS)) {
+    const list = stated[name as keyof typeof MODELS] ?? [];
+    ([list].flat() as Record<string, Scalar>[]).forEach((term, i) => {
+      const termKey = `${key}.${name}${Array.isArray(list) ? `[${i}]` : ''}`;
+      checkKeys(term, termKey, Object.keys(ranges));
+      const read = Object.entries(ranges).map(([part, range]) => [
+        part,
+        numbers.read(term[part], `${termKey}.${part}`, range),
+      ]);
+      terms.push(evaluate(Object.fromEntries(read), over(PLANCK_LIGHT, microns), termKey));
+    });
+  }
+  return plus(...terms);
+}

@@ -1,0 +1,80 @@
+import { InputError } from '../errors.js';
+import { smallest } from '../linalg/arithmetic.js';
+import { squaredModulus, type Complex } from '../linalg/complex.js';
+import { valuesOf } from '../linalg/exact.js';
+import { checkList } from '../linalg/input.js';
+import type { Entry, Medium, Tensor3 } from './types.js';
+
+const AXES = [0, 1, 2];
+
+export const diagonal = (entries: Complex[]): Tensor3 =>
+  AXES.map((i) => AXES.map((j) => (i === j ? entries[i % entries.length] : undefined)));
+
+export const permittivityOf = ({ eps, permittivity }: Omit<Medium, 'loss'>): Tensor3 => eps ?? diagonal([permittivity]);
+
+/** Whether it couples z to x or y, which only a film can take. */
+export const isTilted = ({ eps, mu }: Medium): boolean =>
+  [eps, mu].some((tensor) => tensor && [0, 1].some((i) => tensor[i][2] || tensor[2][i]));
+
+/** Whether it has any entry off the diagonal, and so no mirrors. */
+export const isSkew = ({ eps, mu }: Medium): boolean =>
+  [eps, mu].some((tensor) => tensor?.some((row, i) => row.some((entry, j) => entry && i !== j)));
+
+export const isSimple = ({ eps, mu }: Medium): boolean => !eps && !mu;
+
+/** The tensor under `name` + "Diagonal" or "Tensor", if either is stated. */
+export function readTensor(
+  stated: Record<string, unknown>,
+  name: 'eps' | 'mu',
+  key: string,
+  readEntry: (entry: Entry, key: string) => Complex,
+): Tensor3 | undefined {
+  const three = <T>(list: unknown, listKey: string, read: (item: Entry, key: string, i: number) => T): T[] => {
+    checkList(list, listKey, 3);
+    return (list as Entry[]).map((item, i) => read(item, `${listKey}[${i}]`, i));
+  };
+  const onDiagonal = (entry: Entry, entryKey: string): Complex => {
+    const value = readEntry(entry, entryKey);
+    if (smallest(squaredModulus(value)) === 0) throw new InputError(entryKey, 'must not be zero');
+    return value;
+  };
+  if (stated[`${name}Diagonal`] !== undefined)
+    return diagonal(three(stated[`${name}Diagonal`], `${key}.${name}Diagonal`, onDiagonal));
+  if (name === 'mu' && stated.mu !== undefined) return diagonal([onDiagonal(stated.mu as Entry, `${key}.mu`)]);
+  if (stated[`${name}Tensor`] === undefined) return undefined;
+  return three(stated[`${name}Tensor`], `${key}.${name}Tensor`, (row, rowKey, i) =>
+    three(row, rowKey, (entry, entryKey, j) =>
+      i === j ? onDiagonal(entry, entryKey) : entry === 0 ? undefined : readEntry(entry, entryKey),
+    ),
+  );
+}
+
+/** At each point −1 if some field is amplified, 0 if none is absorbed, and 1 otherwise, from (T − Tᴴ)/2i. */
+export function lossSigns(tensors: Tensor3[]): number[] {
+  const values = tensors.map((tensor) => tensor.map((row) => row.map((entry) => (entry ? valuesOf(entry) : [0, 0]))));
+  const points = Math.max(...values.flat(2).map(({ length }) => length / 2));
+  return Array.from({ length: points }, (_, point) => {
+    const signs = values.map((tensor) => {
+      const part = (i: number, j: number, k: number): number => tensor[i][j][(2 * point + k) % tensor[i][j].length];
+      const rounding = 1e-14 * Math.max(...AXES.map((i) => Math.hypot(part(i, i, 0), part(i, i, 1))));
+      const [a, b, c] = AXES.map((i) => part(i, i, 1));
+      // The entries (0, 1), (1, 2) and (2, 0).
+      const [x, y, z] = AXES.map((i) => {
+        const j = (i + 1) % 3;
+        return [(part(i, j, 1) + part(j, i, 1)) / 2, (part(j, i, 0) - part(i, j, 0)) / 2];
+      });
+      const [xx, yy, zz] = [x, y, z].map(([re, im]) => re * re + im * im);
+      const size = Math.sqrt(a * a + b * b + c * c + xx + yy + zz);
+      if (size <= rounding) return 0;
+      const cycle = (x[0] * y[0] - x[1] * y[1]) * z[0] - (x[0] * y[1] + x[1] * y[0]) * z[1];
+      // No eigenvalue is negative if no coefficient of the characteristic polynomial is.
+      const invariants = [
+        a + b + c,
+        (a * b + b * c + c * a - xx - yy - zz) / size,
+        (a * b * c + 2 * cycle - a * yy - b * zz - c * xx) / size ** 2,
+      ];
+      return invariants.some((each) => each < -rounding) ? -1 : 1;
+    });
+    return signs.includes(-1) ? -1 : Math.max(...signs);
+  });
+}

@@ -1,0 +1,46 @@
+import { hasSlope } from '../geometry/shapes.js';
+import type { Stratum } from '../geometry/structure.js';
+import { scoped } from '../linalg/tree.js';
+import { checkOptions, type Listeners, type SolverOptions } from '../rcwa/settings.js';
+import { chooseTruncation, suitsCircle, type Truncation } from '../rcwa/truncation.js';
+import { collectingWarnings, readModel, type Model } from './model.js';
+import { problemAt } from './results.js';
+
+export interface Convergence {
+  /** The last truncation tried, with every step as its `history`. */
+  truncation: Truncation;
+  /** The keys to put under `solver`. They meet the tolerance only if `truncation.converged` is not false. */
+  recommended: Pick<SolverOptions, 'orders' | 'harmonics' | 'slices'>;
+  warnings: string[];
+}
+
+function withoutSlices(stratum: Stratum): Stratum {
+  if (stratum.kind === 'repeat') return { ...stratum, strata: stratum.strata.map(withoutSlices) };
+  return stratum.kind === 'shapes' && hasSlope(stratum.figures) ? { ...stratum, slices: undefined } : stratum;
+}
+
+/** Raises the slices and then the orders until every efficiency settles, whatever the model states for either. */
+export async function converge<Name extends string>(
+  model: Model<Name>,
+  { tolerance = model.solver?.tolerance, ...listeners }: Listeners & Pick<SolverOptions, 'tolerance'> = {},
+): Promise<Convergence> {
+  const checked = readModel(model);
+  const solver = { ...model.solver, orders: undefined, harmonics: undefined, slices: undefined, tolerance };
+  checkOptions(solver);
+  const { warnings, ...collecting } = collectingWarnings(listeners);
+  return scoped(() => {
+    const stated = problemAt(checked, [], []);
+    const problem = { ...stated, strata: stated.strata.map(withoutSlices) };
+    const { truncation } = chooseTruncation(
+      problem,
+      { ...solver, ...collecting },
+      { derivative: false, allPoints: false },
+    );
+    const { orders, harmonics, slices } = truncation;
+    const kept =
+      suitsCircle(problem) && orders[1] > 0
+        ? { harmonics }
+        : { orders: problem.periods.length === 2 ? orders : orders[0] };
+    return { truncation, recommended: { ...(harmonics > 1 && kept), ...(slices && { slices }) }, warnings };
+  });
+}

@@ -1,0 +1,42 @@
+import { createRequire } from 'node:module';
+import { InputError } from '../errors.js';
+import { decodeText, readBytes } from './files.js';
+import { parseDensityTable } from './tables.js';
+
+const PNG_SIGNATURE = '89504e470d0a1a0a';
+const MOST_PIXELS = 4096 * 4096;
+
+/** Black is 0 and white is 1. The picture is the cell as seen with x to the right and y up. */
+function parsePng(bytes: Buffer, name: string): number[][] {
+  if (bytes.length >= 24 && bytes.readUInt32BE(16) * bytes.readUInt32BE(20) > MOST_PIXELS)
+    throw new InputError(name, 'has more than 4096 × 4096 pixels');
+  // Loaded only for pictures, to keep start-up short.
+  const { PNG } = createRequire(import.meta.url)('pngjs') as typeof import('pngjs');
+  let image: ReturnType<typeof PNG.sync.read>;
+  try {
+    image = PNG.sync.read(bytes, { skipRescale: true });
+  } catch (error) {
+    throw new InputError(name, `it is a damaged PNG file: ${(error as Error).message}`);
+  }
+  const { width, height, data } = image;
+  const white = image.palette ? 255 : 2 ** image.depth - 1;
+  return Array.from({ length: width }, (_, x) =>
+    Array.from({ length: height }, (_, y) => {
+      const at = 4 * ((height - 1 - y) * width + x);
+      const isGrey = data[at] === data[at + 1] && data[at] === data[at + 2];
+      if (isGrey && data[at + 3] === white) return data[at] / white;
+      const fault = isGrey ? 'transparent' : 'coloured';
+      throw new InputError(name, `the pixel (${x}, ${height - 1 - y}) is ${fault}; save the picture as opaque grey`);
+    }),
+  );
+}
+
+/** A table or a PNG, told apart by content. `key` says where the file was asked for. */
+export function readDensityFile(path: string, key: string, name = path): number[][] {
+  const bytes = readBytes(path, key);
+  if (bytes.toString('hex', 0, 8) === PNG_SIGNATURE) return parsePng(bytes, name);
+  return parseDensityTable(decodeText(bytes, path, key), name);
+}
+
+/** Reads the pixels [x, y] of a layer from a table or a grey PNG. */
+export const loadDensity = async (path: string): Promise<number[][]> => readDensityFile(path, 'path');
