@@ -36,6 +36,15 @@ function run(command, args, job, env) {
 
 export const runPeer = (peer, job) => run(PYTHON, ['test/bench/peers/run.py', peer], job, environment);
 
+export const runPython = (script, job) =>
+  JSON.parse(
+    execFileSync(PYTHON, [`test/bench/peers/${script}`], {
+      input: JSON.stringify(job),
+      env: environment,
+      encoding: 'utf8',
+    }),
+  );
+
 export function runLittrow(job, backend = 'blas', threads = '') {
   const result = run(process.execPath, ['test/bench/littrow.js'], job, {
     ...environment,

@@ -1,10 +1,12 @@
-// npm run bench [-- peers [ROW…] | limits | methods [ENTRY…]]. Tables go to standard output, progress to standard error.
+// npm run bench [-- peers [ROW…] | limits | methods [ENTRY…] | discs [NAME…]]
+// Tables go to standard output, progress to standard error.
 import { availableParallelism, cpus } from 'node:os';
 import { compare } from './comparison.js';
+import { discs } from './discs.js';
 import { limits } from './limits.js';
 import { methods } from './methods.js';
 
-const PARTS = new Map(Object.entries({ peers: compare, limits, methods }));
+const PARTS = new Map(Object.entries({ peers: compare, limits, methods, discs }));
 const [part = 'peers', ...selection] = process.argv.slice(2);
 if (!PARTS.has(part)) throw new Error(`Expected one of ${[...PARTS.keys()].join(', ')}.`);
 
