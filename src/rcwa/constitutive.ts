@@ -4,7 +4,6 @@ import { columnsOf, factor, identityLike, matMul, rowsOf, solveWith } from '../l
 import type { Factors, Product } from '../linalg/dense.js';
 import { convolutionMatrix, type Constitutive, type Convolution } from './convolution.js';
 import type { Harmonics } from './harmonics.js';
-import { TUNING } from './normal-field.js';
 import type { Sector } from './sectors.js';
 
 // ε or μ as matrices in one sector. With Δ = ⟦ε⟧ − ⟦1/ε⟧⁻¹ and the projector N on the normal, a field rule makes
@@ -69,10 +68,6 @@ export function inPlaneTimes({ blocks, correction }: ConstitutiveMatrices, compo
   const { laurent, reciprocal, projector } = correction;
   const delta = (parts: Complex[]): Complex[] =>
     parts.map((part, i) => subtract(matMul(laurent[i], part), solveWith(reciprocal[i], part)));
-  if (TUNING.sandwich) {
-    const both = blocksTimes(projector, delta(blocksTimes(projector, components)));
-    return plain.map((part, i) => sum([1, part], [-1, both[i]]));
-  }
   const [first, second] = [delta(blocksTimes(projector, components)), blocksTimes(projector, delta(components))];
   return plain.map((part, i) => sum([1, part], [-0.5, first[i]], [-0.5, second[i]]));
 }
@@ -86,18 +81,6 @@ export function inPlaneBlocks({ blocks, correction }: ConstitutiveMatrices, prod
     const isShared = i > 0 && factors === reciprocal[0];
     delta.push(isShared ? delta[0] : subtract(laurent[i], solveWith(factors, identityLike(laurent[i]))));
   }
-  if (TUNING.sandwich)
-    return blocks.map((row, i) =>
-      row.map((block, j) =>
-        sum(
-          [1, block],
-          ...delta.map((each, k): [Weight, Complex] => [
-            -1,
-            product(projector[i][k]!, product(each, projector[k][j]!)),
-          ]),
-        ),
-      ),
-    );
   return blocks.map((row, i) =>
     row.map((block, j) =>
       sum([1, block], [-0.5, product(delta[i], projector[i][j]!)], [-0.5, product(projector[i][j]!, delta[j])]),

@@ -21,7 +21,9 @@ export type FieldRule = (typeof FIELD_RULES)[number];
 /** Tables of Fourier coefficients of the 2 × 2 projector on the normal. */
 export type Projector = Complex[][];
 
-export const TUNING = { blur: 1, stretch: 0.01, bend: 0.1, sandwich: 0 };
+// With wavevectors in units of the truncation's radius: the width of the blur, and the weights of the field's first and
+// second derivatives. They were chosen on discs and freeform deflectors; a factor of two in any of them matters little.
+const [BLUR, STRETCH, BEND] = [0.75, 0.1, 1];
 
 // A gradient this weak, squared, counts as none. The field then fades, and so does the correction that needs it.
 const FAINT = 1e-10;
@@ -64,7 +66,7 @@ function differencesOf(harmonics: Harmonics): Float64Array {
 
 /** The gradient of the blurred pattern, at the samples. */
 function gradientOf(pattern: Complex, { harmonics, wavevectors, samples }: Setting): Complex {
-  const blur = tf.exp(product(squaredModulus(wavevectors), -(TUNING.blur ** 2)));
+  const blur = tf.exp(product(squaredModulus(wavevectors), -(BLUR ** 2)));
   const window = product(blur, exact(differencesOf(harmonics), blur.shape.with(0, 1)));
   return synthesise(multiply(product(scale(I, wavevectors), tf.expandDims(window, 3)), pattern), samples);
 }
@@ -76,7 +78,7 @@ function fitted(weight: tf.Tensor, pull: Complex, { harmonics, wavevectors, samp
   const [basis] = wholeSector(harmonics).bases;
   const misfit = convolutionMatrix({ table: tableOf(plus(weight, FAINT)) }, harmonics, basis);
   const squared = squaredModulus(take(wavevectors, places));
-  const roughness = plus(product(TUNING.stretch, squared), product(TUNING.bend, squared, squared));
+  const roughness = plus(product(STRETCH, squared), product(BEND, squared, squared));
   const system = factor(
     plus(misfit, product(identityLike(misfit), tf.reshape(roughness, [-1, harmonics.count, 1, 1]))),
   );
