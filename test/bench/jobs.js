@@ -36,14 +36,16 @@ function run(command, args, job, env) {
 
 export const runPeer = (peer, job) => run(PYTHON, ['test/bench/peers/run.py', peer], job, environment);
 
+/** The lines of JSON that a script prints. */
 export const runPython = (script, job) =>
-  JSON.parse(
-    execFileSync(PYTHON, [`test/bench/peers/${script}`], {
-      input: JSON.stringify(job),
-      env: environment,
-      encoding: 'utf8',
-    }),
-  );
+  execFileSync(PYTHON, [`test/bench/peers/${script}`], {
+    input: JSON.stringify(job),
+    env: environment,
+    encoding: 'utf8',
+  })
+    .trim()
+    .split('\n')
+    .map((line) => JSON.parse(line));
 
 export function runLittrow(job, backend = 'blas', threads = '') {
   const result = run(process.execPath, ['test/bench/littrow.js'], job, {

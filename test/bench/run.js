@@ -1,14 +1,15 @@
-// npm run bench [-- peers [ROW…] | limits | methods [ENTRY…] | discs [NAME…]]
+// npm run bench [-- peers [ROW…] | limits | methods [ENTRY…] | discs | metagratings FOLDER]
 // Tables go to standard output, progress to standard error.
 import { availableParallelism, cpus } from 'node:os';
 import { compare } from './comparison.js';
 import { discs } from './discs.js';
 import { limits } from './limits.js';
+import { metagratings } from './metagratings.js';
 import { methods } from './methods.js';
 
-const PARTS = new Map(Object.entries({ peers: compare, limits, methods, discs }));
+const PARTS = new Map(Object.entries({ peers: compare, limits, methods, discs, metagratings }));
 const [part = 'peers', ...selection] = process.argv.slice(2);
 if (!PARTS.has(part)) throw new Error(`Expected one of ${[...PARTS.keys()].join(', ')}.`);
 
 console.log(`${cpus()[0].model}, ${availableParallelism()} cores, Node ${process.version}\n`);
-PARTS.get(part)(selection);
+await PARTS.get(part)(selection);
