@@ -10,17 +10,23 @@ import type { CheckedModel, Variable } from './model.js';
 
 const LOSS_KEYS = ['k', 'damping', 'strength', 'amplitude'];
 
-/** Every tensor in a structure that makes gain if it is negative. It is not checked here, since the optimiser may try any value. */
+/** The diagonal entries of the ε or μ under a key, if it holds one. */
+function diagonalUnder(name: string, part: unknown): unknown[] {
+  if (name === 'eps' || name === 'mu') return [part];
+  if (!Array.isArray(part)) return [];
+  return name.endsWith('Tensor') ? part.map((row, i) => row?.[i]) : name.endsWith('Diagonal') ? part : [];
+}
+
+/** Every tensor in a structure that makes gain if it is negative. None is checked, as the optimiser may try any value. */
 function lossesIn(part: unknown, key: string, wavelength: tf.Tensor): { key: string; loss: tf.Tensor }[] {
   if (typeof part === 'function') return lossesIn(part(wavelength), key, wavelength);
   if (typeof part !== 'object' || part === null || part instanceof tf.Tensor) return [];
   if (Array.isArray(part)) return part.flatMap((each, i) => lossesIn(each, `${key}[${i}]`, wavelength));
   return Object.entries(part).flatMap(([name, each]) => {
     if (['values', 'table', 'dataset'].includes(name)) return [];
-    const complexEntries = name.endsWith('Diagonal') ? each : name === 'eps' || name === 'mu' ? [each] : [];
     const losses = LOSS_KEYS.includes(name)
       ? [each]
-      : [complexEntries].flat().map((entry) => Array.isArray(entry) && entry[1]);
+      : diagonalUnder(name, each).map((entry) => Array.isArray(entry) && entry[1]);
     const own = losses.filter((loss) => loss instanceof tf.Tensor).map((loss) => ({ key, loss }));
     return [...own, ...lossesIn(each, childKey(key, name), wavelength)];
   });
