@@ -2,7 +2,7 @@ import tf from '../backends/tfjs.cjs';
 import { InputError } from '../errors.js';
 import { minus, over, plus, product } from '../linalg/arithmetic.js';
 import { exact, valuesOf } from '../linalg/exact.js';
-import { checkList, checkValues, checkWhole, NOT_NEGATIVE, POSITIVE } from '../linalg/input.js';
+import { checkChoice, checkKeys, checkList, checkValues, checkWhole, NOT_NEGATIVE, POSITIVE } from '../linalg/input.js';
 import type { DatasetEntry } from './types.js';
 
 // Measured tables, and the nine formulas of the refractiveindex.info database. x is the wavelength in µm.
@@ -48,16 +48,27 @@ const FORMULAS: ((c: number[], x: tf.Tensor) => tf.Tensor)[] = [
 
 const MOST_COEFFICIENTS = [17, 17, 17, 17, 11, 11, 6, 4, 6];
 
-export function checkEntry(entry: DatasetEntry, key: string): void {
+/** Wavelengths this close, relatively, are the same: a change of unit rounds them. */
+export const ROUNDING = 1e-12;
+
+export function checkRange(range: readonly number[], key: string): void {
+  checkList(range, key, 2);
+  checkValues(range, key, POSITIVE);
+  if (range[0] > range[1]) throw new InputError(key, 'the shorter wavelength must come first');
+}
+
+function checkEntry(entry: DatasetEntry, key: string): void {
+  checkKeys(entry, key, ['formula', 'coefficients', 'range', 'columns', 'rows']);
   if ('formula' in entry) {
+    checkList(entry.coefficients, `${key}, coefficients`);
     checkWhole(entry.formula, `${key}, formula`, 1, FORMULAS.length);
     checkValues(entry.coefficients, `${key}, coefficients`);
     const most = MOST_COEFFICIENTS[entry.formula - 1];
     if (entry.coefficients.length === 0 || entry.coefficients.length > most)
       throw new InputError(key, `formula ${entry.formula} takes 1 to ${most} coefficients`);
-    checkList(entry.range, `${key}, wavelength_range`, 2);
-    return checkValues(entry.range, `${key}, wavelength_range`, POSITIVE);
+    return checkRange(entry.range, `${key}, wavelength_range`);
   }
+  checkChoice(entry.columns, `${key}, columns`, ['n', 'k', 'nk']);
   checkList(entry.rows, key);
   if (entry.rows.length === 0) throw new InputError(key, 'has no rows');
   entry.rows.forEach((row, i) => {
@@ -69,6 +80,14 @@ export function checkEntry(entry: DatasetEntry, key: string): void {
   });
 }
 
+export function checkEntries(entries: readonly DatasetEntry[], key: string): void {
+  for (const entry of entries) checkEntry(entry, key);
+  const given = entries.flatMap((entry) => ('formula' in entry ? ['n'] : [...entry.columns]));
+  if (!['n', 'kn'].includes(given.sort().join(''))) throw new InputError(key, 'must give n once, and k at most once');
+  const [min, max] = rangeOf(entries);
+  if (min > max) throw new InputError(key, 'its n and its k have no wavelength in common');
+}
+
 /** Where every entry holds. */
 export function rangeOf(entries: readonly DatasetEntry[]): number[] {
   const ranges = entries.map((entry) => ('formula' in entry ? entry.range : [entry.rows[0][0], entry.rows.at(-1)![0]]));
@@ -77,21 +96,26 @@ export function rangeOf(entries: readonly DatasetEntry[]): number[] {
 
 /** Linear in the wavelength. On a row, the derivative is that of the longer wavelengths. */
 function interpolate(rows: readonly (readonly number[])[], column: number, x: tf.Tensor): tf.Tensor {
-  const lines = Array.from(valuesOf(x), (wavelength) => {
+  const wavelengths = valuesOf(x);
+  const lines = Array.from(wavelengths, (wavelength) => {
+    const slack = ROUNDING * wavelength;
     let [low, high] = [0, rows.length - 1];
     while (high - low > 1) {
       const middle = (low + high) >> 1;
-      [low, high] = rows[middle][0] <= wavelength ? [middle, high] : [low, middle];
+      [low, high] = rows[middle][0] <= wavelength + slack ? [middle, high] : [low, middle];
     }
     const run = rows[high][0] - rows[low][0];
-    return [rows[low][0], rows[low][column], run && (rows[high][column] - rows[low][column]) / run];
+    const slope = run && (rows[high][column] - rows[low][column]) / run;
+    // A row gives its own value exactly, or rounding would turn a k of 0 into gain.
+    const hit = [rows[low], rows[high]].find((row) => Math.abs(row[0] - wavelength) <= slack);
+    return [hit?.[column] ?? rows[low][column] + slope * (wavelength - rows[low][0]), slope];
   });
-  const [start, value, slope] = [0, 1, 2].map((part) => exact(lines.map((line) => line[part])));
-  return plus(value, product(slope, minus(x, start)));
+  const [value, slope] = [0, 1].map((part) => exact(lines.map((line) => line[part])));
+  return plus(value, product(slope, minus(x, exact(Array.from(wavelengths)))));
 }
 
 /** `x` must lie in the entries' range. */
-export function indexFrom(entries: readonly DatasetEntry[], x: tf.Tensor, key: string): { n: tf.Tensor; k: tf.Tensor } {
+export function indexFrom(entries: readonly DatasetEntry[], x: tf.Tensor): { n: tf.Tensor; k: tf.Tensor } {
   const found = { n: [] as tf.Tensor[], k: [] as tf.Tensor[] };
   for (const entry of entries) {
     if ('formula' in entry) {
@@ -101,6 +125,5 @@ export function indexFrom(entries: readonly DatasetEntry[], x: tf.Tensor, key: s
       [...entry.columns].forEach((name, i) => found[name as 'n' | 'k'].push(interpolate(entry.rows, i + 1, x)));
     }
   }
-  if (found.n.length !== 1 || found.k.length > 1) throw new InputError(key, 'must give n once, and k at most once');
   return { n: found.n[0], k: found.k[0] ?? exact([0]) };
 }

@@ -16,7 +16,7 @@ import {
   type Scalar,
 } from '../linalg/input.js';
 import { builtIn } from './built-in.js';
-import { checkEntry, indexFrom, rangeOf } from './dataset.js';
+import { checkEntries, checkRange, indexFrom, rangeOf, ROUNDING } from './dataset.js';
 import { mixed, MIXING_RULES } from './mixing.js';
 import { OSCILLATOR_KEYS, sumOfOscillators } from './oscillators.js';
 import { isSimple, lossSigns, permittivityOf, readTensor } from './tensor.js';
@@ -59,7 +59,7 @@ function formOf(stated: Fields, key: string): keyof typeof FORMS {
 function micronsIn([min, max]: readonly number[], what: string, key: string, { numbers, unit }: Reading): tf.Tensor {
   if (!numbers.wavelength) return exact([Math.min(Math.max(0.6328, min), max)]);
   const microns = tf.reshape(product(numbers.wavelength, UNITS[unit]), [-1]);
-  const outside = valuesOf(microns).find((value) => value < min * (1 - 1e-12) || value > max * (1 + 1e-12));
+  const outside = valuesOf(microns).find((value) => value < min * (1 - ROUNDING) || value > max * (1 + ROUNDING));
   if (outside === undefined) return microns;
   const [at, from, to] = [outside, min, max].map((value) => Number((value / UNITS[unit]).toPrecision(10)));
   throw new InputError(key, `the wavelength ${at} ${unit} is outside the range of ${what}, ${from} to ${to} ${unit}`);
@@ -74,8 +74,8 @@ const byPermittivity = (permittivity: Complex): Medium => ({ permittivity, loss:
 
 function fromDataset({ name, entries }: Dataset, key: string, reading: Reading): Medium {
   checkList(entries, `${key}.dataset.entries`);
-  for (const entry of entries) checkEntry(entry, key);
-  const { n, k } = indexFrom(entries, micronsIn(rangeOf(entries), name, key, reading), key);
+  checkEntries(entries, key);
+  const { n, k } = indexFrom(entries, micronsIn(rangeOf(entries), name, key, reading));
   return byIndex(n, k);
 }
 
@@ -86,7 +86,7 @@ function tableEntry(table: number[][], key: string, { unit }: Reading): DatasetE
     if (row.some((each) => typeof each !== 'number')) throw new InputError(`${key}[${i}]`, 'expected plain numbers');
     return [row[0] * UNITS[unit], row[1], row[2] ?? 0];
   });
-  return { columns: 'nk', rows: rows[0]?.[0] > rows[1]?.[0] ? rows.reverse() : rows };
+  return { columns: 'nk', rows: rows[0]?.[0] > rows[rows.length - 1]?.[0] ? rows.reverse() : rows };
 }
 
 function isotropic(material: Material, key: string, reading: Reading): Complex {
@@ -146,8 +146,7 @@ function readElectric(stated: Fields, key: string, reading: Reading): Medium {
 function readStated(stated: StatedMaterial, key: string, reading: Reading): Medium {
   const { range } = stated ?? {};
   if (range !== undefined) {
-    checkList(range, `${key}.range`, 2);
-    checkValues(range, `${key}.range`, POSITIVE);
+    checkRange(range, `${key}.range`);
     micronsIn([range[0] * UNITS[reading.unit], range[1] * UNITS[reading.unit]], 'the material', key, reading);
   }
   const medium = readElectric(stated as Fields, key, reading);

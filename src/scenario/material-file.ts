@@ -2,10 +2,11 @@ import { basename } from 'node:path';
 import { parse } from 'yaml';
 import { InputError } from '../errors.js';
 import { checkChoice, describe } from '../linalg/input.js';
-import { checkEntry } from '../materials/dataset.js';
+import { checkEntries } from '../materials/dataset.js';
 import { UNITS, type Dataset, type DatasetEntry, type Unit } from '../materials/types.js';
 import { readText } from './files.js';
-import { parseIndexTable, parseNumberRows } from './tables.js';
+import { parseIndexTable } from './index-table.js';
+import { parseNumberRows } from './rows.js';
 
 /** The entries under `DATA` in a file of the refractiveindex.info database. */
 function parseDatabaseFile(text: string, name: string): DatasetEntry[] {
@@ -24,7 +25,8 @@ function parseDatabaseFile(text: string, name: string): DatasetEntry[] {
     };
     const [, formula, columns] =
       /^(?:formula\s+(\d)|tabulated\s+(nk|n|k))$/.exec(String(entry?.type).trim().toLowerCase()) ?? [];
-    if (columns) return { columns: columns as 'nk', rows: rowsUnder('data') };
+    // Some files of the database have rows out of order, where two measurements overlap.
+    if (columns) return { columns: columns as 'nk', rows: rowsUnder('data').sort(([a], [b]) => a - b) };
     if (!formula)
       throw new InputError(
         key,
@@ -41,11 +43,8 @@ export function readMaterialFile(path: string, key: string, unit: Unit): { datas
   const entries = /^\s*\{?\s*"?DATA"?\s*:/m.test(text)
     ? parseDatabaseFile(text, name)
     : parseIndexTable(text, name, unit);
-  const ascending = entries.map((entry) =>
-    'rows' in entry && entry.rows[0][0] > entry.rows.at(-1)![0] ? { ...entry, rows: entry.rows.toReversed() } : entry,
-  );
-  for (const entry of ascending) checkEntry(entry, name);
-  return { dataset: { name, entries: ascending } };
+  checkEntries(entries, name);
+  return { dataset: { name, entries } };
 }
 
 /** Reads a file of refractiveindex.info, or a table of wavelength, n and k. `unit` is for a table that names none. */
