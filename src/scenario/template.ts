@@ -45,17 +45,28 @@ function numberTemplate(text: string, key: string, { variables }: Context): Temp
   return (scope, made) => made.get(text) ?? made.set(text, evaluate(scope)).get(text);
 }
 
-function countOf(text: string, key: string, { variables }: Context): number {
+/** `what` names the kind of number, for the message. */
+function constantOf(text: string, what: string, key: string, { variables }: Context): number {
   const { evaluate, names } = parseExpression(
     text,
     key,
     variables.map(({ name }) => name),
   );
   const varying = variables.find(({ name, role }) => names.has(name) && role !== 'constant');
-  if (varying) throw new InputError(key, `a count has no derivative, so ${varying.name} must be a constant`);
+  if (varying) throw new InputError(key, `${what} has no derivative, so ${varying.name} must be a constant`);
   return scoped(
     () => valuesOf(evaluate(Object.fromEntries(variables.map(({ name, value }) => [name, exact(value)]))))[0],
   );
+}
+
+/** A list, or a list of rows, that the library takes as plain numbers. */
+function constantsTemplate(value: unknown, what: string, key: string, context: Context): Template {
+  const read = (part: unknown, partKey: string, depth: number): unknown => {
+    if (typeof part === 'string') return constantOf(part, what, partKey, context);
+    return Array.isArray(part) && depth < 2 ? part.map((each, i) => read(each, `${partKey}[${i}]`, depth + 1)) : part;
+  };
+  const constants = Array.isArray(value) ? read(value, key, 0) : value;
+  return () => constants;
 }
 
 function pathIn({ file }: { file?: unknown }, key: string): string {
@@ -117,9 +128,9 @@ function entryTemplate(name: string, value: unknown, key: string, context: Conte
   if (name === 'mix') return pairTemplate(value, key, context, depth);
   if (TENSOR_KEYS.includes(name)) return tensorTemplate(value, key, context, depth);
   if (WORD_KEYS.includes(name)) return wordTemplate(value, key, context, depth);
-  if (name === 'table') return () => value;
+  if (name === 'table' || name === 'range') return constantsTemplate(value, `a ${name}`, key, context);
   if (!COUNT_KEYS.includes(name) || typeof value !== 'string') return templateOf(value, key, context, depth);
-  const count = countOf(value, key, context);
+  const count = constantOf(value, 'a count', key, context);
   return () => count;
 }
 
