@@ -32,4 +32,4 @@ export const ratio = (top, [c, d]) => times(top, [c, -d]).map((part) => part / (
 /** a·x + b·y, for real a and b. */
 export const combine = (a, x, b, y) => x.map((part, i) => a * part + b * y[i]);
 
-export const PHOTON_ENERGY_AT_1_UM = 1.2398419843320026;
+export const PHOTON_ENERGY_AT_1_UM = 1.2398419843320025;
