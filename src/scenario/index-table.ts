@@ -23,6 +23,8 @@ const WAVELENGTH = new RegExp(`^(wl|wavelength|lambda|λ)?[\\s_/,([]*(?:(${NM})|
 const UNIT_WORD = new RegExp(`(?<!\\p{L}|\\d\\s*)(?:(${NM})|(${UM})|${OTHER_UNITS})(?!\\p{L})`, 'giu');
 const PERMITTIVITY_WORD = /(?<!\p{L})(?:eps(?:ilon)?|ε|e[12]|permittivity)(?!\p{L})/iu;
 
+const NOTES_COLUMN = /[\t;,|] *"?(?:note|remark|comment)s?"?\s*$/i;
+
 const ADVICE = 'name the columns, as in "wavelength (nm), n, k" or "wavelength (um), n, k"';
 
 const isRow = ({ text }: Line): boolean =>
@@ -51,6 +53,24 @@ function headerOf(line: Line, name: string): Header | undefined {
   if (!['k wavelength', 'n wavelength', 'k n wavelength'].includes(columns.toSorted().join(' '))) return undefined;
   const [, title, nm, um] = WAVELENGTH.exec(words[columns.indexOf('wavelength')])!;
   return { columns, unit: nm ? 'nm' : um ? 'um' : undefined, isExport: title === 'wl' };
+}
+
+/** Drops a last column of remarks, from its header on. */
+function withoutNotes(lines: Line[], name: string): Line[] {
+  let kept: { count: number; separator: string } | undefined;
+  return lines.map((line) => {
+    const shortened = { ...line, text: line.text.replace(NOTES_COLUMN, '') };
+    const header = shortened.text === line.text ? undefined : headerOf(shortened, name);
+    if (header) {
+      kept = { count: header.columns.length, separator: separatorOf(line) };
+      return shortened;
+    }
+    if (kept && headerOf(line, name)) kept = undefined;
+    if (!kept || isComment(line)) return line;
+    const cells = cellsOf(line, kept.separator, name);
+    // More cells than columns may be decimal commas, so such a row stays whole and is refused.
+    return cells.length > kept.count + 1 ? line : { ...line, text: cells.slice(0, kept.count).join(kept.separator) };
+  });
 }
 
 function refuseText(line: Line, name: string): never {
@@ -122,7 +142,7 @@ function ascending(rows: number[][], lines: Line[], name: string): number[][] {
 
 /** Tables of wavelength, n and k, each under its header. A file of numbers alone has the columns in that order. */
 export function parseIndexTable(text: string, name: string, defaultUnit: Unit): DatasetEntry[] {
-  const blocks = blocksOf(linesOf(text), name);
+  const blocks = blocksOf(withoutNotes(linesOf(text), name), name);
   return blocks.map((block) => {
     if (block.rows.length === 0) refuseEmpty(block, name);
     const header = headerAbove(block, name);

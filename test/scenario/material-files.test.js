@@ -34,6 +34,7 @@ const SPELLINGS = {
   'a unit, other columns first, descending': 'k\tn\tWavelength (µm)\n0.01\t1.5\t0.6\n0.02\t1.6\t0.4',
   'decimal commas in a code page': Buffer.from('Wavelength [µm];n;k\n0,4;1,6;0,02\n0,6;1,5;0,01', 'latin1'),
   quotes: '"lambda_nm","n","k"\n"400","1.6","0.02"\n"600","1.5","0.01"',
+  'a column of remarks': 'wavelength,n,k,Remarks\n400,1.6,0.02,"lamp 1, cold"\n600,1.5,0.01,',
   'a header in a comment': '# wavelength(um) n k\n0.4 1.6 0.02\n# lamp changed\n0.6 1.5 0.01',
   titles: 'Fitted n and k\n100 nm film\n\nwavelength,n,k\n400,1.6,0.02\n600,1.5,0.01',
   'remarks without a header': '# n and k\n# 2 um thick, wavelengths in nm\n400 1.6 0.02\n600 1.5 0.01',
