@@ -64,7 +64,10 @@ function parseDocument(text: string): Record<string, unknown> {
 function defineMaterials(materials: unknown, context: Context, unit: Unit): void {
   if (!isRecord(materials))
     throw new InputError('materials', `expected names with materials, but got ${describe(materials)}`);
+  for (const name of Object.keys(materials)) context.materials.set(name, undefined);
   for (const [name, material] of Object.entries(materials)) {
+    // In its own definition, a name is still the built-in one.
+    context.materials.delete(name);
     const key = `materials.${name}`;
     const template = materialTemplate(material, key, context);
     // Checked now, so that a message names the material, and not a layer that uses it.

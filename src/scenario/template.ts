@@ -16,7 +16,8 @@ export type Template = (scope: Scope, made: Map<string, tf.Tensor>) => unknown;
 
 export interface Context {
   variables: Variable[];
-  materials: Map<string, Template>;
+  /** A name whose definition is still to come has no template yet. */
+  materials: Map<string, Template | undefined>;
   readDensity(file: string, key: string): number[][];
   readMaterial(file: string, key: string): object;
 }
@@ -29,7 +30,7 @@ const MATERIAL_PLACES = ['material', 'superstrate', 'substrate'];
 const TENSOR_KEYS = ['epsDiagonal', 'epsTensor', 'mu', 'muDiagonal', 'muTensor'];
 /** Under these keys a text is a word, and no expression. */
 const WORD_KEYS = ['unit', 'polarization', 'side', 'rule', 'moment', 'of', 'basis'];
-const COUNT_KEYS = ['slices', 'repeat', 'count', 'charge'];
+const COUNT_KEYS = ['slices', 'repeat', 'count', 'charge', 'span'];
 
 const list =
   (parts: Template[]): Template =>
@@ -79,6 +80,8 @@ export function materialTemplate(value: unknown, key: string, context: Context, 
   const name = String(value);
   if (!isRecord(value) && (typeof value === 'string' || context.materials.has(name))) {
     if (!context.materials.has(name)) builtIn(name, key, [...context.materials.keys()]);
+    else if (!context.materials.get(name))
+      throw new InputError(key, `the material ${describe(name)} must be defined above the one that uses it`);
     return context.materials.get(name) ?? (() => name);
   }
   checkKeys(

@@ -87,6 +87,10 @@ test('bad scenarios name the key and the cause', async () => {
     ['superstrate: air', /^substrate: is missing/],
     ['superstrate: air\nsubstrate: air', /^light.wavelength: is missing/],
     [`${BASE}materials: { si: { n: -1 } }`, /^materials.si.n: must be zero or more/],
+    [
+      `${BASE}materials: { m: { mix: [SiO2, air], fraction: 0.5 }, SiO2: { n: 3 } }`,
+      /^materials.m.mix\[0\]: the material "SiO2" must be defined above/,
+    ],
     [`${BASE}materials: { si: 3.5 }`, /^materials.si: expected keys from n, k, eps/],
     [
       `${BASE}layers: [{ thickness: 1, material: constructor }]`,
