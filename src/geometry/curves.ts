@@ -15,7 +15,7 @@ export const endOf = (curve: Curve): number => (isEllipse(curve) ? 2 * Math.PI :
 
 export const difference = (a: Point, b: Point): Point => [a[0] - b[0], a[1] - b[1]];
 export const cross = (a: Point, b: Point): number => a[0] * b[1] - a[1] * b[0];
-export const dot = (a: Point, b: Point): number => a[0] * b[0] + a[1] * b[1];
+export const dot = (a: readonly number[], b: readonly number[]): number => a[0] * b[0] + a[1] * b[1];
 
 function weighted(points: Point[], weights: number[]): Point {
   const along = (axis: number): number => points.reduce((sum, point, k) => sum + weights[k] * point[axis], 0);

@@ -65,7 +65,7 @@ export function fourierMeasure(highest: number[]): Measure {
   }
 
   const nodes: Measure['nodes'] = ({ curve, from, to }) => {
-    const rate = TURN * dot(speedsOf(curve) as unknown as Point, highest as unknown as Point);
+    const rate = TURN * dot(speedsOf(curve), highest);
     return gaussNodes(from, to, Math.ceil(((to - from) * (rate + 12)) / PANEL_REACH));
   };
 

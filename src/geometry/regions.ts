@@ -1,5 +1,5 @@
 import tf from '../backends/tfjs.cjs';
-import { broadcast, imaginary, multiply, type Complex } from '../linalg/complex.js';
+import { concatPoints, imaginary, multiply, type Complex } from '../linalg/complex.js';
 import { exact, valuesOf } from '../linalg/exact.js';
 import { withDerivative } from '../linalg/primitive.js';
 import { isRecording, varies } from '../linalg/tape.js';
@@ -16,11 +16,7 @@ export function shapesAt(
   lattice: CheckedLattice,
 ): { controls: tf.Tensor; plainShapes(point: number): PlainShape[] } {
   const each = figures.map((figure) => controlsAt(figure, height, lattice));
-  const points = Math.max(...each.map(({ shape }) => shape[0]));
-  const controls = tf.concat(
-    each.map((own) => broadcast(own, own.shape.with(0, points))),
-    1,
-  );
+  const controls = concatPoints(each);
   const values = valuesOf(controls);
   const plainShapes = (point: number): PlainShape[] => {
     let next = 0;

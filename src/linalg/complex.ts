@@ -22,14 +22,15 @@ export function broadcast(x: tf.Tensor, shape: number[]): tf.Tensor {
   return tf.util.arraysEqual(x.shape, shape) ? x : tf.add(x, tf.fill(shape, 0));
 }
 
-/** Stacks tensors whose first axes have length 1 or one common length. */
-export function stackPoints(tensors: tf.Tensor[], axis = 1): tf.Tensor {
+/** Tensors whose first axes have length 1 or one common length, all with that length. */
+function atAllPoints(tensors: tf.Tensor[]): tf.Tensor[] {
   const points = Math.max(...tensors.map(({ shape }) => shape[0]));
-  return tf.stack(
-    tensors.map((tensor) => broadcast(tensor, tensor.shape.with(0, points))),
-    axis,
-  );
+  return tensors.map((tensor) => broadcast(tensor, tensor.shape.with(0, points)));
 }
+
+/** Join such tensors along a new second axis, or along the one that they have. */
+export const stackPoints = (tensors: tf.Tensor[]): tf.Tensor => tf.stack(atAllPoints(tensors), 1);
+export const concatPoints = (tensors: tf.Tensor[]): tf.Tensor => tf.concat(atAllPoints(tensors), 1);
 
 /** `length` entries along `axis`, from `start`. */
 export function sliceAxis(x: tf.Tensor, axis: number, start: number, length: number): tf.Tensor {

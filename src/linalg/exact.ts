@@ -39,6 +39,9 @@ export function valuesOf(tensor: tf.Tensor): Float64Array {
   return values instanceof Float64Array ? values : Float64Array.from(values);
 }
 
+/** The first entry. */
+export const valueOf = (tensor: tf.Tensor): number => valuesOf(tensor)[0];
+
 /** The same values, as a constant to any derivative. */
 export const constant = (tensor: tf.Tensor): tf.Tensor => unrecorded(() => tf.reshape(tensor, tensor.shape));
 

@@ -2,11 +2,11 @@ import tf from '../backends/tfjs.cjs';
 import { SIDES, type Side } from '../geometry/structure.js';
 import { maskOf, minus, over, product } from '../linalg/arithmetic.js';
 import { imaginary, real, sliceAxis, type Complex } from '../linalg/complex.js';
-import { exact, valuesOf } from '../linalg/exact.js';
+import { valuesOf } from '../linalg/exact.js';
 import { coherencyMatrix, rootOfPower } from './coherency.js';
 import type { Plate, Slice } from './plates.js';
 import type { Problem } from './problem.js';
-import { bySide, grazing, scatter, unitFlux, type BySide, type Scene } from './scatter.js';
+import { bySide, grazing, scatter, unitFlux, unitWaves, type BySide, type Scene } from './scatter.js';
 import { star, type Scattering } from './scattering.js';
 import type { Settings } from './settings.js';
 import { halfSpace, type HalfSpace } from './uniform.js';
@@ -19,15 +19,6 @@ export const isIncoherent = (plate: Plate): plate is Slice & { kind: 'film' } =>
 
 /** One side of a coherent part. `inward` lists the harmonics that arrive from there, and `outward` those followed into it. */
 type Port = { medium: HalfSpace; inward: number[]; outward: number[]; weights: tf.Tensor };
-
-/** Unit s and p waves in the harmonics at `places`, as columns from `first` among `columns`. */
-export function unitWaves(places: number[], harmonics: number, first = 0, columns = 2 * places.length): Complex {
-  const values = new Float64Array(harmonics * 2 * columns * 2);
-  places.forEach((place, k) =>
-    [0, 1].forEach((i) => (values[2 * ((2 * place + i) * columns + first + 2 * k + i)] = 1)),
-  );
-  return exact(values, [1, harmonics, 2, columns, 2]);
-}
 
 function partMatrix(scene: Scene, plates: Plate[], ports: BySide<Port>, settings: Settings): Scattering<Complex> {
   const widths = bySide((side) => 2 * ports[side].inward.length);

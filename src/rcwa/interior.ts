@@ -2,7 +2,7 @@ import tf from '../backends/tfjs.cjs';
 import { InputError } from '../errors.js';
 import { leavesOf } from '../geometry/structure.js';
 import { largest, minus, over, plus, product, smallest } from '../linalg/arithmetic.js';
-import { sliceAxis, type Complex } from '../linalg/complex.js';
+import { concatPoints, sliceAxis, type Complex } from '../linalg/complex.js';
 import { exact } from '../linalg/exact.js';
 import { gaussNodes } from '../linalg/quadrature.js';
 import { batchesOf } from './budget.js';
@@ -14,11 +14,12 @@ import { platesOf, type Plate, type Slice } from './plates.js';
 import { statesOf } from './polarization.js';
 import { countPoints, type Problem } from './problem.js';
 import { incidentFlux, inSpecularOrder, overBatches } from './response.js';
-import { sceneOf, type Scene } from './scatter.js';
+import { scatter, sceneOf, unitWaves, type Scene } from './scatter.js';
+import type { Scattering } from './scattering.js';
 import type { Settings } from './settings.js';
-import { inSpace } from './synthesis.js';
+import { inSpace, type CheckedPositions } from './synthesis.js';
 
-// What is read from the fields under a plane wave. Every result starts with the axes [points, polarizations].
+// What is read from the fields under a plane wave. Results start with the axes [points, polarizations].
 
 /** A batch of points that all have the same thicknesses. */
 export interface Inside {
@@ -74,8 +75,8 @@ const meanProduct = (a: Complex, b: Complex): tf.Tensor => tf.sum(tf.mul(a, b), 
 
 const meanDot = (a: Complex[], b: Complex[]): tf.Tensor => plus(...a.map((part, i) => meanProduct(part, b[i])));
 
-export const fieldsInside = (inside: Inside, [x, y, z]: tf.Tensor[]): Complex =>
-  inSpace(inside.fieldsAt(tf.expandDims(z, 0)), inside.scene, [x, y]);
+export const fieldsInside = (inside: Inside, positions: CheckedPositions): Complex =>
+  inSpace(inside.fieldsAt(positions.depths), inside.scene, positions);
 
 /** Along the way that the light comes. */
 export function fluxInside(inside: Inside, depths: tf.Tensor): tf.Tensor {
@@ -90,7 +91,7 @@ export function stressInside(inside: Inside, depths: tf.Tensor): tf.Tensor {
   return inside.perIncident(tf.stack([xz, yz, minus(zz, product(0.5, plus(meanDot(E, D), meanDot(H, B))))], 3));
 }
 
-/** The depths of the layers' faces, [1 or points, layers + 1]. */
+/** The depths of the layers' faces, each [1 or points]. */
 function facesOf({ layers }: Inside): tf.Tensor[] {
   if (layers.length === 0) throw new InputError('layers', 'there are none');
   const faces = [exact([0])];
@@ -99,18 +100,9 @@ function facesOf({ layers }: Inside): tf.Tensor[] {
 }
 
 export function absorptionInside(inside: Inside): tf.Tensor {
-  const flux = fluxInside(inside, sideBySide(facesOf(inside).map((face) => tf.expandDims(face, 1))));
+  const flux = fluxInside(inside, concatPoints(facesOf(inside).map((face) => tf.expandDims(face, 1))));
   const count = inside.layers.length;
   return product(inside.way, minus(sliceAxis(flux, 2, 0, count), sliceAxis(flux, 2, 1, count)));
-}
-
-/** Joins lists of lengths [1 or points, count] into one. */
-function sideBySide(lists: tf.Tensor[]): tf.Tensor {
-  const points = Math.max(...lists.map(({ shape }) => shape[0]));
-  return tf.concat(
-    lists.map((list) => plus(list, tf.zeros([points, 1]))),
-    1,
-  );
 }
 
 const MOST_PANELS = 2000;
@@ -142,13 +134,26 @@ export function energyInside(inside: Inside): Record<'electric' | 'magnetic' | '
     };
     plates.forEach(visit);
   });
-  const { E, H, D, B } = inside.fieldsAt(sideBySide(depths));
+  const { E, H, D, B } = inside.fieldsAt(concatPoints(depths));
   const integral = (density: tf.Tensor): tf.Tensor => {
-    const parts = tf.split(product(density, tf.expandDims(sideBySide(weights), 1)), counts, 2);
+    const parts = tf.split(product(density, tf.expandDims(concatPoints(weights), 1)), counts, 2);
     return tf.stack(
       parts.map((part) => tf.sum(part, 2)),
       2,
     );
   };
   return { electric: integral(meanDot(E, D)), magnetic: integral(meanDot(H, B)), intensity: integral(meanDot(E, E)) };
+}
+
+/** It has no axis for the polarization. */
+export function scatteringMatrixInside({ scene, layers, settings }: Inside): Scattering<Complex> {
+  const { count, orders } = settings.harmonics;
+  const all = orders.map((_, place) => place);
+  const [superstrate, substrate] = [0, 2 * count].map((first) => unitWaves(all, count, first, 4 * count));
+  const incident = { superstrate, substrate };
+  const { leaving } = scatter({ ...scene, staysPlanar: false }, [layers.flat()], { incident }, settings);
+  const [[s11, s12], [s21, s22]] = [leaving.superstrate, leaving.substrate].map((rows) =>
+    [0, 2 * count].map((first) => tf.reshape(sliceAxis(rows, 3, first, 2 * count), [-1, 2 * count, 2 * count, 2])),
+  );
+  return { s11, s12, s21, s22 };
 }

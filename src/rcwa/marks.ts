@@ -1,7 +1,7 @@
 import type tf from '../backends/tfjs.cjs';
 import { InputError } from '../errors.js';
 import { plus, product } from '../linalg/arithmetic.js';
-import { exact, valuesOf } from '../linalg/exact.js';
+import { exact, valueOf } from '../linalg/exact.js';
 import type { Plate, Slice } from './plates.js';
 
 // Finding depths in a stack, and cutting it there. Every point of the light must have the same thicknesses.
@@ -13,8 +13,6 @@ export const thicknessOf = (plates: Plate[]): tf.Tensor =>
       plate.kind === 'repeat' ? product(plate.count, thicknessOf(plate.plates)) : plate.thickness,
     ),
   );
-
-export const valueOf = (tensor: tf.Tensor): number => valuesOf(tensor)[0];
 
 const plainThickness = (plate: Plate): number =>
   plate.kind === 'repeat'

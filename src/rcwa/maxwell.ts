@@ -1,6 +1,6 @@
 import tf from '../backends/tfjs.cjs';
 import { minus, plus } from '../linalg/arithmetic.js';
-import { divide, I, multiply, scale, type Complex } from '../linalg/complex.js';
+import { divide, multiply, scale, type Complex } from '../linalg/complex.js';
 import { factor, solveWith } from '../linalg/dense.js';
 import { permittivityOf } from '../materials/tensor.js';
 import type { Medium, Tensor3 } from '../materials/types.js';
@@ -80,7 +80,7 @@ export class Maxwell {
     const { E, H, D, B } = this.fields(tangential);
     const [ofEx, ofEy, ofHx, ofHy] = [E, H].flatMap((field) => this.k.map((k) => multiply(k, field[2])));
     const sums = [plus(ofEx, B[1]), minus(ofEy, B[0]), minus(ofHx, D[1]), plus(ofHy, D[0])];
-    return sums.map((sum) => scale([0, step * I[1]], sum));
+    return sums.map((sum) => scale([0, step], sum));
   }
 }
 

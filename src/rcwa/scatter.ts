@@ -2,7 +2,7 @@ import tf from '../backends/tfjs.cjs';
 import { SIDES, type CheckedStructure, type Side } from '../geometry/structure.js';
 import { add, complex, divide, multiply, real, scale, shift, type Complex } from '../linalg/complex.js';
 import { times } from '../linalg/sparse.js';
-import { valuesOf } from '../linalg/exact.js';
+import { exact, valuesOf } from '../linalg/exact.js';
 import { varies } from '../linalg/tape.js';
 import type { Stack } from './adjoint.js';
 import type { Waves } from './chain.js';
@@ -78,6 +78,15 @@ export function unitFlux({ kz, index }: HalfSpace): tf.Tensor {
 
 /** The p vector is s × k̂, so it turns with the wave: `way` is 1 for one that goes down, and −1 for one that goes up. */
 const coupling = ({ intoS, intoP }: HalfSpace, way: number): Complex => forSAndP(intoS, scale(way, intoP));
+
+/** Unit s and p waves in the harmonics at `places`, as columns from `first` among `columns`. */
+export function unitWaves(places: number[], harmonics: number, first = 0, columns = 2 * places.length): Complex {
+  const values = new Float64Array(harmonics * 2 * columns * 2);
+  places.forEach((place, k) =>
+    [0, 1].forEach((i) => (values[2 * ((2 * place + i) * columns + first + 2 * k + i)] = 1)),
+  );
+  return exact(values, [1, harmonics, 2, columns, 2]);
+}
 
 const INWARD = { superstrate: 1, substrate: -1 };
 

@@ -1,22 +1,20 @@
 import tf from '../backends/tfjs.cjs';
 import { ComputationError, InputError } from '../errors.js';
 import { hasOnlyFilms } from '../geometry/structure.js';
-import { entry, sliceAxis, type Complex } from '../linalg/complex.js';
-import { exact, valuesOf } from '../linalg/exact.js';
+import { entry, type Complex } from '../linalg/complex.js';
+import { exact, valueOf } from '../linalg/exact.js';
 import { checkChoice, checkKeys, describe, NumberReader, type Scalar } from '../linalg/input.js';
 import { isRecording } from '../linalg/tape.js';
 import { mapTensors, scoped, tensorsIn } from '../linalg/tree.js';
 import { checkMemory } from './budget.js';
 import { ellipsometryOf } from './ellipsometry.js';
 import type { Harmonics, Order } from './harmonics.js';
-import { unitWaves } from './incoherent.js';
 import * as interior from './interior.js';
 import { readAxis, type Axis } from './light.js';
 import { modesInside, type Modes } from './modes.js';
 import { amplitudesOf, BASES, jonesOf, muellerOf, type Basis } from './polarimetry.js';
 import type { Problem } from './problem.js';
 import { timesColumns, type Leaving, type Response } from './response.js';
-import { scatter } from './scatter.js';
 import type { Scattering } from './scattering.js';
 import type { Settings, Shortcut } from './settings.js';
 import { fieldsFrom, readPositions, type Fields, type Positions } from './synthesis.js';
@@ -103,18 +101,6 @@ export function ofOrder(
   throw new InputError(key, `the order (${pair.join(', ')}) is beyond the truncation [${harmonics.extent.join(', ')}]`);
 }
 
-function scatteringMatrixInside({ scene, layers, settings }: interior.Inside): Scattering<Complex> {
-  const { count, orders } = settings.harmonics;
-  const all = orders.map((_, place) => place);
-  const [superstrate, substrate] = [0, 2 * count].map((first) => unitWaves(all, count, first, 4 * count));
-  const incident = { superstrate, substrate };
-  const { leaving } = scatter({ ...scene, staysPlanar: false }, [layers.flat()], { incident }, settings);
-  const [[s11, s12], [s21, s22]] = [leaving.superstrate, leaving.substrate].map((rows) =>
-    [0, 2 * count].map((first) => tf.reshape(sliceAxis(rows, 3, first, 2 * count), [-1, 2 * count, 2 * count, 2])),
-  );
-  return { s11, s12, s21, s22 };
-}
-
 export function solutionOf(problem: Problem, response: Response, settings: Settings, truncation: Truncation): Solution {
   const { harmonics } = settings;
   const { polarizations, states, polarizationAxis } = problem;
@@ -179,11 +165,11 @@ export function solutionOf(problem: Problem, response: Response, settings: Setti
     delta: () => angle('delta'),
     jones: (options) => matrix(jonesOf, options),
     mueller: (options) => matrix(muellerOf, options),
-    scatteringMatrix: () => mapTensors(inside(scatteringMatrixInside), foldPoints),
+    scatteringMatrix: () => mapTensors(inside(interior.scatteringMatrixInside), foldPoints),
     fields(positions) {
-      const { axes, shape } = readPositions(positions);
-      const both = inside((each) => interior.fieldsInside(each, axes));
-      return fieldsFrom(both, [...problem.shape, ...(polarizationAxis ? [both.shape[1]!] : []), ...shape]);
+      const checked = readPositions(positions);
+      const both = inside((each) => interior.fieldsInside(each, checked));
+      return fieldsFrom(both, [...problem.shape, ...(polarizationAxis ? [both.shape[1]!] : []), ...checked.shape]);
     },
     flux: (depths) => onPlanes(interior.fluxInside, depths),
     stress: (depths) => onPlanes(interior.stressInside, depths),
@@ -191,7 +177,7 @@ export function solutionOf(problem: Problem, response: Response, settings: Setti
     energy: () => mapTensors(inside(interior.energyInside), (each) => fold(each)),
     modes(depth) {
       checkKeys(depth, '', ['z']);
-      const z = valuesOf(new NumberReader().read(depth.z, 'z'))[0];
+      const z = valueOf(new NumberReader().read(depth.z, 'z'));
       return mapTensors(
         inside((each) => modesInside(each, z)),
         foldPoints,

@@ -1,9 +1,9 @@
 import tf from '../backends/tfjs.cjs';
 import { InputError } from '../errors.js';
 import { over, product } from '../linalg/arithmetic.js';
-import { exp, I, multiply, scale, transposed, type Complex } from '../linalg/complex.js';
+import { broadcast, exp, I, multiply, scale, transposed, type Complex } from '../linalg/complex.js';
 import { matMul } from '../linalg/dense.js';
-import { checkKeys } from '../linalg/input.js';
+import { checkChoice, checkKeys } from '../linalg/input.js';
 import { readAxis, type Axis } from './light.js';
 import type { AllFields } from './maxwell.js';
 import type { Scene } from './scatter.js';
@@ -13,42 +13,65 @@ export interface Positions {
   x?: Axis;
   y?: Axis;
   z: Axis;
+  /** Pairs up the lists, which must have one length, into a single axis of points. */
+  paired?: boolean;
 }
 
 /** Each ends with the axes (x, y, z) and (re, im). H is multiplied by the impedance of vacuum. */
 export type Fields = { E: Complex; H: Complex };
 
-/** `axes` are vectors along x, y and z, and `shape` has the lengths of those that were lists. */
-export type CheckedPositions = { axes: tf.Tensor[]; shape: number[] };
+/** `across` has the vectors of x and y, `depths` is [1, z], and `shape` is that of the axes that a result gets. */
+export type CheckedPositions = { across: tf.Tensor[]; depths: tf.Tensor; shape: number[]; paired: boolean };
 
 const MOST_POSITIONS = 4_000_000;
 
 export function readPositions(positions: Positions): CheckedPositions {
-  checkKeys(positions, '', ['x', 'y', 'z']);
+  checkKeys(positions, '', ['x', 'y', 'z', 'paired']);
+  const { paired = false } = positions;
+  checkChoice(paired, 'paired', [true, false]);
   const axes = (['x', 'y', 'z'] as const).map((name) =>
     readAxis(positions[name] ?? (name === 'z' ? positions.z : 0), name),
   );
-  const shape = axes.flatMap((axis) => axis.shape);
+  const lengths = axes.flatMap((axis) => axis.shape);
+  if (paired && new Set(lengths).size > 1)
+    throw new InputError('paired', `the lists must have one length, but have ${lengths.join(', ')}`);
+  const shape = paired ? lengths.slice(0, 1) : lengths;
   const count = tf.util.sizeFromShape(shape);
   if (count > MOST_POSITIONS) throw new InputError('', `there are ${count} positions; the limit is ${MOST_POSITIONS}`);
-  return { axes: axes.map((axis) => tf.reshape(axis, [-1])), shape };
+  const [x, y, z] = axes.map((axis) => (paired ? broadcast(axis, [count]) : tf.reshape(axis, [-1])));
+  return { across: [x, y], depths: tf.expandDims(z, 0), shape, paired };
 }
 
 /**
  * Sums the harmonics at each x and y: [points, columns, positions, E and H, 3, 2]. With `together`, the points are
  * parts of one field, and are summed too.
  */
-export function inSpace({ E, H }: AllFields, { k, wavelength }: Scene, [x, y]: tf.Tensor[], together = false): Complex {
+export function inSpace(
+  { E, H }: AllFields,
+  { k, wavelength }: Scene,
+  { across: [x, y], paired }: CheckedPositions,
+  together = false,
+): Complex {
   const [points, harmonics, columns, depths] = E[0].shape;
   const [batch, terms] = together ? [1, points * harmonics] : [points, harmonics];
   const [alongX, alongY] = tf.unstack(k.column, 2).map((wavenumber, axis) => {
     const phase = over(product([x, y][axis], 2 * Math.PI), tf.reshape(wavelength, [-1, 1]));
     return tf.reshape(exp(product(scale(I, wavenumber), tf.reshape(phase, [points, 1, -1, 1]))), [batch, terms, -1, 2]);
   });
+  if (paired) {
+    const phases = tf.reshape(multiply(alongX, alongY), [batch, terms, 1, depths!, 2]);
+    const sums = [...E, ...H].map((part) =>
+      tf.sum(multiply(phases, tf.reshape(part, [batch, terms, columns!, depths!, 2])), 1),
+    );
+    return tf.reshape(tf.stack(sums, 3), [batch, columns!, -1, 2, 3, 2]);
+  }
   const amplitudes = tf.reshape(tf.stack([...E, ...H], 4), [batch, terms, 1, -1, 2]);
-  const byRow = tf.reshape(multiply(tf.expandDims(alongY, 3), amplitudes), [batch, terms, -1, 2]);
-  const summed = tf.reshape(matMul(transposed(alongX), byRow), [batch, x.size * y.size, columns!, depths! * 12]);
-  return tf.reshape(tf.transpose(summed, [0, 2, 1, 3]), [batch, columns!, -1, 2, 3, 2]);
+  // The shorter axis is multiplied out, and the product sums along the longer one.
+  const turned = y.size > x.size;
+  const [long, short] = turned ? [alongY, alongX] : [alongX, alongY];
+  const byRow = tf.reshape(multiply(tf.expandDims(short, 3), amplitudes), [batch, terms, -1, 2]);
+  const summed = tf.reshape(matMul(transposed(long), byRow), [batch, long.shape[2]!, short.shape[2]!, columns!, -1]);
+  return tf.reshape(tf.transpose(summed, turned ? [0, 3, 2, 1, 4] : [0, 3, 1, 2, 4]), [batch, columns!, -1, 2, 3, 2]);
 }
 
 /** Splits what `inSpace` gives. `shape` is that of all axes before the components. */

@@ -3,6 +3,8 @@ import { InputError } from '../errors.js';
 import { reciprocalVectors } from '../geometry/lattice.js';
 import { isBox } from '../geometry/shapes.js';
 import { leavesOf, variesAlong } from '../geometry/structure.js';
+import { largest } from '../linalg/arithmetic.js';
+import { real } from '../linalg/complex.js';
 import { valuesOf } from '../linalg/exact.js';
 import { unrecorded } from '../linalg/tape.js';
 import { scoped } from '../linalg/tree.js';
@@ -38,16 +40,12 @@ const SLICE_COUNTS = [4, 8, 16, 32, 64, 128, 256];
 const varyingAxes = ({ strata }: Problem): boolean[] =>
   [0, 1].map((axis) => leavesOf(strata).some((layer) => variesAlong(layer)[axis]));
 
-const largest = (values: Float64Array): number => values.reduce((a, b) => Math.max(a, b));
-
 /** Growing orders, starting past the last one that propagates in any medium. */
 function ladder(problem: Problem, varying: boolean[], growth: number): (step: number) => number[] {
   const media = [problem.superstrate, problem.substrate, ...problem.media.map(({ medium }) => medium)];
-  const index = Math.sqrt(
-    Math.max(...media.map(({ permittivity }) => largest(valuesOf(permittivity).filter((_, i) => i % 2 === 0)))),
-  );
+  const index = Math.sqrt(Math.max(...media.map(({ permittivity }) => scoped(() => largest(real(permittivity))))));
   const first = varying.map((varies, axis) =>
-    varies ? 2 + index * scoped(() => largest(valuesOf(tf.div(problem.periods[axis], problem.points.wavelength)))) : 0,
+    varies ? 2 + index * scoped(() => largest(tf.div(problem.periods[axis], problem.points.wavelength))) : 0,
   );
   return (step) =>
     first.map((order) => order && Math.max(Math.round(order * growth ** step), Math.round(order) + step));

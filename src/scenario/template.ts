@@ -133,7 +133,7 @@ function entryTemplate(name: string, value: unknown, key: string, context: Conte
   if (WORD_KEYS.includes(name)) return wordTemplate(value, key, context, depth);
   if (name === 'table' || name === 'range') return constantsTemplate(value, `a ${name}`, key, context);
   if (!COUNT_KEYS.includes(name) || typeof value !== 'string') return templateOf(value, key, context, depth);
-  const count = constantOf(value, 'a count', key, context);
+  const count = constantOf(value, name === 'span' ? 'a span' : 'a count', key, context);
   return () => count;
 }
 

@@ -108,10 +108,10 @@ export function solveBeam(
       lightShape: problem.shape,
       columnAxis: problem.polarizationAxis && !checked.polarization,
       truncation,
-      fieldsAt: ([x, y, z]) =>
+      fieldsAt: (positions) =>
         atEachPoint(problem, { ...settings, onFraction: undefined }, (point, own) =>
           overSpectrum(checked, point, own, ({ scene, plates, incident, settings }) =>
-            inSpace(fieldsOnPlanes(scene, plates, { incident }, tf.expandDims(z, 0), settings), scene, [x, y], true),
+            inSpace(fieldsOnPlanes(scene, plates, { incident }, positions.depths, settings), scene, positions, true),
           ),
         ),
     });

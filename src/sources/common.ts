@@ -7,7 +7,7 @@ import { isRecording, refuseHigherDerivatives } from '../linalg/tape.js';
 import { mapTensors, scoped, tensorsIn } from '../linalg/tree.js';
 import type { Problem } from '../rcwa/problem.js';
 import { checkOptions, type Listeners, type SolverOptions } from '../rcwa/settings.js';
-import { fieldsFrom, readPositions, type Fields, type Positions } from '../rcwa/synthesis.js';
+import { fieldsFrom, readPositions, type CheckedPositions, type Fields, type Positions } from '../rcwa/synthesis.js';
 import { chooseTruncation, type Chosen, type Truncation } from '../rcwa/truncation.js';
 
 /** z is measured down from the top of the first layer. */
@@ -47,7 +47,7 @@ interface Parts<Values> {
   lightShape: number[];
   columnAxis: boolean;
   truncation: Truncation;
-  fieldsAt(axes: tf.Tensor[]): Complex;
+  fieldsAt(positions: CheckedPositions): Complex;
 }
 
 export function sourceSolution<Values extends Record<string, tf.Tensor>>(
@@ -63,8 +63,8 @@ export function sourceSolution<Values extends Record<string, tf.Tensor>>(
   const fields = (positions: Positions): Fields => {
     if (tensors.at(-1)!.isDisposed) throw new InputError('', 'fields was asked of a solution that was disposed');
     return scoped(() => {
-      const { axes, shape: where } = readPositions(positions);
-      return fieldsFrom(fieldsAt(axes), [...shape, ...where]);
+      const checked = readPositions(positions);
+      return fieldsFrom(fieldsAt(checked), [...shape, ...checked.shape]);
     });
   };
   // `tf.tidy` keeps the tensors that it can find in what a function returns.

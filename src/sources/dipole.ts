@@ -3,19 +3,18 @@ import { InputError } from '../errors.js';
 import { hasOnlyFilms, type Structure } from '../geometry/structure.js';
 import { over, plus, product, smallest } from '../linalg/arithmetic.js';
 import { conjugate, exp, MINUS_I, multiply, real, scale, squaredModulus, type Complex } from '../linalg/complex.js';
-import { exact } from '../linalg/exact.js';
+import { exact, valueOf } from '../linalg/exact.js';
 import { checkChoice, checkKeys, checkValues, NumberReader, POSITIVE, type ComplexScalar } from '../linalg/input.js';
 import { mapTensors, scoped } from '../linalg/tree.js';
 import type { Waves } from '../rcwa/chain.js';
 import { refuseIncoherent } from '../rcwa/interior.js';
 import type { Light } from '../rcwa/light.js';
-import { valueOf } from '../rcwa/marks.js';
 import { fieldsOnPlanes } from '../rcwa/planes.js';
 import { platesOf } from '../rcwa/plates.js';
 import { readProblem, type Problem } from '../rcwa/problem.js';
 import { sceneAround, type Scene } from '../rcwa/scatter.js';
 import type { Listeners, Settings, SolverOptions } from '../rcwa/settings.js';
-import { inSpace } from '../rcwa/synthesis.js';
+import { inSpace, type CheckedPositions } from '../rcwa/synthesis.js';
 import { readPoint, settingsFor, sourceSolution, type Point3, type SourceSolution } from './common.js';
 import { openAt, PER_AREA, powersOf, wavesFrom, type Emitter } from './emitter.js';
 import { powersAmongFilms } from './film-integral.js';
@@ -129,14 +128,14 @@ export function solveDipole(
         'a dipole in a pattern needs orders or harmonics, enough to resolve its distance to the nearest edge',
       );
     const { settings, truncation } = settingsFor(problem, options);
-    const fieldsAt = ([x, y, z]: tf.Tensor[]): Complex => {
+    const fieldsAt = (positions: CheckedPositions): Complex => {
       if (!hasOrders)
         throw new InputError('lattice', "a dipole's fields need a lattice and solver.orders, which set their detail");
       const all = settingsFor(problem, { ...options, slices: settings.slices, onWarning() {} }, true).settings;
       return atEachPoint(problem, { ...all, onFraction: undefined }, (point, own) =>
         overZone(checked, point, own, ({ scene, waves, emitter, settings }) => {
           const { above, sheet, below, lift } = emitter;
-          const depths = tf.expandDims(plus(z, lift), 0);
+          const depths = plus(positions.depths, lift);
           const planes = fieldsOnPlanes(
             scene,
             [...above, sheet, ...below],
@@ -144,7 +143,7 @@ export function solveDipole(
             depths,
             settings,
           );
-          return over(inSpace(planes, scene, [x, y], true), (2 * Math.PI) ** 2);
+          return over(inSpace(planes, scene, positions, true), (2 * Math.PI) ** 2);
         }),
       );
     };

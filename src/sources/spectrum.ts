@@ -1,8 +1,7 @@
 import tf from '../backends/tfjs.cjs';
 import { maskOf, minus, onlyWhere, over, plus, product } from '../linalg/arithmetic.js';
 import { complex, conjugate, exp, multiply, real, unitVector, type Complex } from '../linalg/complex.js';
-import { exact } from '../linalg/exact.js';
-import { valueOf } from '../rcwa/marks.js';
+import { exact, valueOf } from '../linalg/exact.js';
 import { statesOf } from '../rcwa/polarization.js';
 import type { Problem } from '../rcwa/problem.js';
 import type { Zone } from './zone.js';

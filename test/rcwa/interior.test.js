@@ -63,6 +63,21 @@ test('the fields in a layer do not depend on where it is cut, and are continuous
   close(across(-1e-10), across(0), 1e-7);
 });
 
+test('paired positions are the diagonal of their grid', () => {
+  const solution = solve(stackOf(pillars), CONICAL, { orders: 1 });
+  const where = { x: [0.1, 0.3], y: 0.2, z: [0.4, -0.1] };
+  const grid = solution.fields(where).E;
+  close(part(solution.fields({ ...where, y: [0, 0.2, 0.5] }).E, 2, 1), grid, 1e-14);
+  close(
+    solution.fields({ ...where, paired: true }).E,
+    tf.stack(
+      [0, 1].map((k) => part(part(grid, 1, k), 1, k)),
+      1,
+    ),
+    1e-14,
+  );
+});
+
 test('the flux runs from 1 − R to T, and the layers absorb the rest', () => {
   const solution = solve(stackOf(pillars, { thickness: 0.1, material: glass }, film), CONICAL, { orders: 2 });
   const [R, T] = [solution.reflectance(), solution.transmittance()];
