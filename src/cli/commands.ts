@@ -3,6 +3,7 @@ import { useBackend, type Backend } from '../backends/selection.js';
 import type { FitOptions } from '../metrology/fit.js';
 import type { Model } from '../metrology/model.js';
 import type { Listeners } from '../rcwa/settings.js';
+import { checkRequest, type Request } from '../report/plot/request.js';
 import { printable } from '../report/table.js';
 import { convergenceText, fitText, materialsText, resultsText, sensitivityText, sourceText } from '../report/text.js';
 import { progressBar } from './progress.js';
@@ -77,6 +78,14 @@ export async function converge(file: string, flags: Flags): Promise<void> {
   );
   print(result, flags, convergenceText);
   if (result.truncation.converged === false) process.exitCode = 1;
+}
+
+export async function plot(file: string, flags: Flags & Request & { out: string }): Promise<void> {
+  const { checkDestination, draw, save } = await import('./plot.js');
+  checkRequest(flags);
+  checkDestination(flags.out);
+  const picture = await onScenario(file, flags, false, (model, listeners) => draw(file, model, flags, listeners));
+  await save(picture, file, flags.out);
 }
 
 export async function materials(flags: Flags): Promise<void> {

@@ -3,6 +3,7 @@ import { createRequire } from 'node:module';
 import { Command, CommanderError, InvalidArgumentError, Option } from 'commander';
 import { BACKENDS } from '../backends/selection.js';
 import { ComputationError, InputError } from '../errors.js';
+import { AXES, COMPONENTS, NAMED_POLARIZATIONS, PICTURES, PLANES, QUANTITIES } from '../report/plot/request.js';
 import { printable } from '../report/table.js';
 import * as commands from './commands.js';
 
@@ -17,18 +18,18 @@ const program = new Command('littrow')
   .exitOverride();
 
 function command(name: string, description: string): Command {
-  return program
-    .command(name)
-    .description(description)
-    .option('--json', 'print one JSON document, with numbers in full precision')
-    .addOption(new Option('--backend <name>', 'the kernels to use; by default the fastest').choices(BACKENDS));
+  const added = program.command(name).description(description);
+  if (name !== 'plot') added.option('--json', 'print one JSON document, with numbers in full precision');
+  return added.addOption(
+    new Option('--backend <name>', 'the kernels to use; by default the fastest').choices(BACKENDS),
+  );
 }
 
-function scenarioCommand(name: 'solve' | 'sensitivity' | 'converge' | 'fit', description: string): Command {
+function scenarioCommand(name: 'solve' | 'sensitivity' | 'converge' | 'fit' | 'plot', description: string): Command {
   return command(name, description)
     .argument('<file>', 'a scenario, in YAML or JSON')
     .option('--no-shortcuts', 'take the general path, without symmetry or other savings')
-    .action(async (file: string, flags: commands.Flags) => {
+    .action(async (file: string, flags: Parameters<typeof commands.plot>[1]) => {
       try {
         await commands[name](file, flags);
       } catch (error) {
@@ -49,6 +50,11 @@ function positiveNumber(text: string): number {
   return Number(text);
 }
 
+function finiteNumber(text: string): number {
+  if (!text.trim() || !Number.isFinite(Number(text))) throw new InvalidArgumentError('Expected a number.');
+  return Number(text);
+}
+
 const BY_ORDER = ['--by-order', 'list each diffraction order instead of the totals'] as const;
 scenarioCommand('solve', 'reflectance, transmittance, Ψ and Δ').option(...BY_ORDER);
 scenarioCommand('sensitivity', 'their derivatives by every parameter').option(...BY_ORDER);
@@ -62,6 +68,20 @@ scenarioCommand('fit', 'fit the bounded parameters to the measurements')
     new Option('--optimizer <name>', 'by default levenberg-marquardt').choices(['levenberg-marquardt', 'adam']),
   )
   .option('--max-iterations <count>', 'by default 100, or 1000 for Adam', positiveCount);
+scenarioCommand('plot', 'draw the structure, a spectrum, the orders or a field')
+  .requiredOption('--out <file>', 'the picture to write, ending in .svg or .png')
+  .addOption(new Option('--show <picture>', 'what to draw').choices(PICTURES).default(PICTURES[0]))
+  .addOption(new Option('--quantity <name>', 'of a spectrum; by default power').choices(QUANTITIES))
+  .addOption(new Option('--plane <axes>', 'of a field; by default xz').choices(PLANES))
+  .addOption(new Option('--component <name>', 'of a field; by default E2, which is |E|²').choices(COMPONENTS))
+  .option('--x <place>', 'of the plane yz', finiteNumber)
+  .option('--y <place>', 'of the plane xz', finiteNumber)
+  .option('--z <depth>', 'of the plane xy', finiteNumber)
+  .option('--wavelength <value>', "in place of the scenario's", positiveNumber)
+  .option('--theta <degrees>', "in place of the scenario's", finiteNumber)
+  .option('--phi <degrees>', "in place of the scenario's", finiteNumber)
+  .addOption(new Option('--polarization <name>', "in place of the scenario's").choices(NAMED_POLARIZATIONS))
+  .addOption(new Option('--moment <axis>', "in place of the dipole's").choices(AXES));
 command('materials', 'list the built-in materials, with their ranges and sources').action(commands.materials);
 command('doctor', 'show which kernels are in use, their speed, and how to get faster ones').action(commands.doctor);
 

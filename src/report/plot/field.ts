@@ -1,0 +1,112 @@
+import { ComputationError, InputError } from '../../errors.js';
+import { planeFinder } from '../../geometry/sampling.js';
+import { leavesOf } from '../../geometry/structure.js';
+import { scoped } from '../../linalg/tree.js';
+import type { Model } from '../../metrology/model.js';
+import { radiate } from '../../metrology/radiation.js';
+import { simulate } from '../../metrology/results.js';
+import type { Listeners } from '../../rcwa/settings.js';
+import type { Positions } from '../../rcwa/synthesis.js';
+import { ramp } from './colors.js';
+import { boundaries, frameOf, lengthOf, middlesOf, sampleCut, type Cut, type Span } from './cut.js';
+import { fieldCut } from './field-window.js';
+import { colorBar, colorOf, type ColorScale } from './legends.js';
+import { atOneRow, rowName, unitOf } from './lighting.js';
+import { panel } from './panel.js';
+import { AXES, normalOf, type AxisName, type Request } from './request.js';
+import { structureAt } from './structure.js';
+import type { Picture } from './svg.js';
+
+type Component = NonNullable<Request['component']>;
+
+/** Each is [across, upright, 3, 2]. */
+type FieldMap = Record<'E' | 'H', number[][][][]>;
+
+const [FEWEST_SAMPLES, MOST_SAMPLES] = [160, 600];
+/** Samples in a vacuum wavelength: those aimed at, and those below which fringes are lost. */
+const [FINE, COARSE] = [40, 12];
+const DECADES = 4;
+
+const isSquared = (component: Component): boolean => component.endsWith('2');
+
+function samplesAlong(span: Span, axis: string, wavelength: number, { onWarning }: Listeners): number[] {
+  const wavelengths = lengthOf(span) / wavelength;
+  if (wavelengths * COARSE > MOST_SAMPLES)
+    onWarning?.(`the map spans ${Math.round(wavelengths)} wavelengths along ${axis}, too many to resolve its fringes`);
+  return middlesOf(span, Math.min(Math.max(Math.ceil(FINE * wavelengths), FEWEST_SAMPLES), MOST_SAMPLES));
+}
+
+/** [across, upright], with what is only rounding set to zero. */
+function valuesIn(fields: FieldMap, component: Component): number[][] {
+  const squared = (vector: number[][]): number => vector.reduce((sum, [re, im]) => sum + re * re + im * im, 0);
+  const axis = AXES.indexOf(component[1] as AxisName);
+  const valueOf = (vector: number[][]): number => {
+    const power = squared(vector);
+    if (!Number.isFinite(power)) throw new ComputationError('the field is not finite on this plane');
+    return isSquared(component) ? power : vector[axis][0] ** 2 > 1e-24 * power ? vector[axis][0] : 0;
+  };
+  return fields[component[0] as 'E' | 'H'].map((column) => column.map(valueOf));
+}
+
+/** A dipole's near field would outshine the rest on a plain scale. */
+function scaleFor(values: number[][], component: Component, isDipole: boolean): ColorScale {
+  const sizes = Float64Array.from(values.flat(), Math.abs).sort();
+  const largest = sizes.at(-1)!;
+  const name = component.replace('H', 'Z₀H');
+  const label = `${isSquared(component) ? `|${name.slice(0, -1)}|²` : `Re ${name}`}${largest ? '' : ', zero everywhere'}`;
+  if (isSquared(component)) {
+    if (!isDipole || !largest) return { label, ramp: ramp('inferno'), domain: [0, largest || 1] };
+    return {
+      label,
+      ramp: ramp('inferno'),
+      domain: [Math.log10(largest) - DECADES, Math.log10(largest)],
+      decades: true,
+    };
+  }
+  const limit = (isDipole && sizes[Math.floor(0.98 * sizes.length)]) || largest;
+  return {
+    label: limit < largest ? `${label}, clipped` : label,
+    ramp: ramp('burd'),
+    domain: [-limit || -1, limit || 1],
+  };
+}
+
+export async function drawField(model: Model, request: Request, listeners: Listeners): Promise<Picture> {
+  const [lit, unit, { component = 'E2' }] = [atOneRow(model, request), unitOf(model), request];
+  const { wavelength } = lit.light;
+  const cut = scoped((): Cut => {
+    const structure = structureAt(model, wavelength);
+    if (leavesOf(structure.strata).some((layer) => layer.kind === 'film' && layer.incoherent))
+      throw new InputError('--show', 'a stack with an incoherent film has no field');
+    return fieldCut(request, structure, wavelength, lit.source);
+  });
+  const { plane } = cut;
+  const [across, upright] = [cut.across, cut.upright].map((span, k) =>
+    samplesAlong(span, plane[k], wavelength, listeners),
+  );
+  const fields = {
+    [plane[0]]: across,
+    [plane[1]]: upright,
+    [normalOf(plane)]: cut.at,
+  } as Partial<Positions> as Positions;
+  const asked = { ...lit, outputs: { fields } };
+  const { results, truncation } = await (lit.source ? radiate(asked, listeners) : simulate(asked, listeners));
+  const values = valuesIn(results[0].outputs!.fields as FieldMap, component);
+
+  const scale = scaleFor(values, component, Boolean(lit.source?.dipole));
+  const colorAt = (column: number, row: number): ReturnType<typeof colorOf> => {
+    const value = values[column][plane === 'xy' ? upright.length - 1 - row : row];
+    return colorOf(scale, scale.decades ? Math.log10(value) : value);
+  };
+  const frame = frameOf(cut, unit);
+  const samples = scoped(() => sampleCut(cut, frame, planeFinder(structureAt(model, wavelength), truncation.slices)));
+  const rasters = [
+    { columns: across.length, rows: upright.length, colorAt },
+    boundaries(samples, isSquared(component) ? [150, 235, 255, 220] : [0, 0, 0, 200]),
+  ];
+  const name = lit.source?.dipole ? 'Field of the dipole' : lit.source ? 'Field of the beam' : 'Field';
+  return {
+    caption: [`${name} at ${rowName(results[0], unit)}`],
+    blocks: [panel({ ...frame, rasters }), colorBar(scale, frame.height)],
+  };
+}

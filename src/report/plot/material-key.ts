@@ -1,0 +1,77 @@
+import type { Filling } from '../../geometry/sampling.js';
+import { leavesOf, SIDES, type CheckedStructure, type Stratum } from '../../geometry/structure.js';
+import { valuesOf } from '../../linalg/exact.js';
+import type { Medium } from '../../materials/types.js';
+import { short } from '../table.js';
+import { blend, palette, type Color } from './colors.js';
+import type { LegendEntry } from './legends.js';
+
+interface WrittenLayer {
+  material?: unknown;
+  shapes?: { material: unknown }[];
+  density?: { materials: unknown[] };
+  layers?: WrittenLayer[];
+}
+
+/** A scenario as its file has it, where materials still have their names. */
+export type Written = Pick<WrittenLayer, 'layers'> & { superstrate: unknown; substrate: unknown };
+
+type Use = { medium: Medium; written: unknown };
+
+const VACUUM: Color = [244, 247, 250];
+
+function usesIn(strata: Stratum[], layers: WrittenLayer[]): Use[] {
+  return strata.flatMap((stratum, k) => {
+    const { material, shapes = [], density, layers: repeated } = layers[k];
+    if (stratum.kind === 'repeat') return usesIn(stratum.strata, repeated!);
+    const written = density?.materials ?? [material, ...shapes.map((shape) => shape.material)];
+    return stratum.media.map((medium, i) => ({ medium, written: written[i] }));
+  });
+}
+
+function indexText({ permittivity, eps, mu }: Medium): string {
+  const [re, im] = valuesOf(permittivity);
+  const [n, k] = [re, -re].map((part) => Math.sqrt((Math.hypot(re, im) + part) / 2));
+  const index = `${short(n, 4)}${k ? ` ${im < 0 ? '−' : '+'} ${short(k, 3)}i` : ''}`;
+  return `${eps ? 'anisotropic, n ≈' : mu ? 'magnetic, √ε =' : 'n ='} ${index}`;
+}
+
+function isVacuum({ permittivity, eps, mu }: Medium): boolean {
+  const [re, im] = valuesOf(permittivity);
+  return !eps && !mu && Math.hypot(re - 1, im) < 1e-3;
+}
+
+/** A colour and a label for each medium. Without a wavelength, the index of a dispersive one is not known. */
+export function materialKey(
+  structure: CheckedStructure,
+  scenario: Written,
+  hasWavelength: boolean,
+): { colorOf(filling: Filling): Color; entries: LegendEntry[] } {
+  const [above, below] = SIDES.map((side) => ({ medium: structure[side], written: scenario[side] }));
+  const uses = [above, ...usesIn(structure.strata, scenario.layers ?? []), below];
+  const media = [...new Set(uses.map(({ medium }) => medium))];
+  const [vacuum, unused] = [media.find(isVacuum), palette(media.length)];
+  const colors = new Map(media.map((medium) => [medium, medium === vacuum ? VACUUM : unused.shift()!]));
+  const labelOf = (medium: Medium): string => {
+    const ways = uses.filter((use) => use.medium === medium).map(({ written }) => written);
+    const names = [...new Set(ways.filter((written) => typeof written !== 'object'))];
+    if (names.length) return names.join(', ');
+    const isConstant = ['n', 'eps'].some((key) => key in (ways[0] as object));
+    return hasWavelength || isConstant ? indexText(medium) : `material ${media.indexOf(medium) + 1}`;
+  };
+  const mixtures = leavesOf(structure.strata)
+    .filter((layer) => layer.kind === 'pixels' && valuesOf(layer.density).some((share) => share > 0 && share < 1))
+    .map(({ media: [from, to] }) => ({
+      label: `density 0 to 1: ${labelOf(from)} to ${labelOf(to)}`,
+      color: colors.get(from)!,
+      to: colors.get(to),
+    }));
+  return {
+    colorOf: ({ medium, mixed }) =>
+      mixed ? blend(colors.get(medium)!, colors.get(mixed.medium)!, mixed.share) : colors.get(medium)!,
+    entries: [
+      ...media.map((medium) => ({ label: labelOf(medium), color: colors.get(medium)! })),
+      ...new Map(mixtures.map((entry) => [entry.label, entry])).values(),
+    ],
+  };
+}

@@ -1,0 +1,95 @@
+import * as Plot from '@observablehq/plot';
+import { InputError } from '../../errors.js';
+import type { Model } from '../../metrology/model.js';
+import { simulate, type Row } from '../../metrology/results.js';
+import type { Listeners } from '../../rcwa/settings.js';
+import { fixed } from '../table.js';
+import { css, palette, ramp } from './colors.js';
+import { colorBar, colorOf, type ColorScale } from './legends.js';
+import { atOneRow, rowName, unitOf } from './lighting.js';
+import { panel } from './panel.js';
+import type { Request } from './request.js';
+import { INK, type Block, type Picture } from './svg.js';
+
+type Order = Row['orders'][number];
+
+const WAYS = [
+  { key: 'R', name: 'Reflected' },
+  { key: 'T', name: 'Transmitted' },
+] as const;
+
+const SIDE = 360;
+/** With more orders along an axis, their values no longer fit. */
+const MOST_LABELLED = 9;
+
+const headingOf = (row: Row, { key, name }: (typeof WAYS)[number]): string => `${name}, ${key} = ${fixed(row[key], 4)}`;
+const reachOf = (orders: Order[], index: 'm' | 'n'): number =>
+  Math.max(1, ...orders.map((order) => Math.abs(order[index])));
+const largestOf = ({ orders }: Row): number => Math.max(1e-6, ...orders.map(({ R, T }) => Math.max(R, T)));
+const valueText = (value: number): string => (value < 5e-4 ? value.toExponential(0) : fixed(value, 3));
+
+function orderAxis(index: 'm' | 'n', reach: number): Plot.ScaleOptions {
+  const step = Math.ceil(reach / 5);
+  const each = Math.floor(reach / step);
+  const ticks = Array.from({ length: 2 * each + 1 }, (_, k) => (k - each) * step);
+  return { label: `Order ${index}`, domain: [-reach - 0.5, reach + 0.5], ticks };
+}
+
+function bars(row: Row): Block[] {
+  const reach = reachOf(row.orders, 'm');
+  return WAYS.map((way, k) => {
+    const lit = row.orders.filter((order) => order[way.key] > 0);
+    const sides = { x1: ({ m }: Order) => m - 0.4, x2: ({ m }: Order) => m + 0.4 };
+    const labels = { x: 'm', y: way.key, text: (order: Order) => valueText(order[way.key]), dy: -8, fontSize: 11 };
+    return panel({
+      heading: headingOf(row, way),
+      width: SIDE,
+      height: 300,
+      x: orderAxis('m', reach),
+      y: { label: 'Efficiency', domain: [0, 1.1 * largestOf(row)], grid: true },
+      marks: [
+        Plot.rect(lit, { ...sides, y1: 0, y2: way.key, fill: css(palette(2)[k]) }),
+        2 * reach < MOST_LABELLED ? Plot.text(lit, labels) : null,
+      ],
+    });
+  });
+}
+
+function maps(row: Row): Block[] {
+  const reach = Math.max(reachOf(row.orders, 'm'), reachOf(row.orders, 'n'));
+  const scale: ColorScale = { label: 'Efficiency', ramp: ramp('viridis'), domain: [0, largestOf(row)] };
+  const panels = WAYS.map((way) => {
+    const cells = row.orders
+      .filter((order) => order[way.key] > 0)
+      .map(({ m, n, [way.key]: value }) => ({
+        ...{ m, n, x1: m - 0.48, x2: m + 0.48, y1: n - 0.48, y2: n + 0.48 },
+        label: valueText(value),
+        fill: css(colorOf(scale, value)),
+        ink: value > 0.6 * scale.domain[1] ? INK : 'white',
+      }));
+    return panel({
+      heading: headingOf(row, way),
+      width: SIDE,
+      height: SIDE,
+      x: orderAxis('m', reach),
+      y: orderAxis('n', reach),
+      marks: [
+        Plot.rect(cells, { x1: 'x1', x2: 'x2', y1: 'y1', y2: 'y2', fill: 'fill' }),
+        2 * reach < MOST_LABELLED
+          ? Plot.text(cells, { x: 'm', y: 'n', text: 'label', fill: 'ink', fontSize: 11 })
+          : null,
+      ],
+    });
+  });
+  return [...panels, colorBar(scale, SIDE)];
+}
+
+export async function drawOrders(model: Model, request: Request, listeners: Listeners): Promise<Picture> {
+  if (model.source) throw new InputError('--show', 'a beam or a dipole has no orders; show its spectrum or its field');
+  const { results, truncation } = await simulate(atOneRow(model, request), listeners);
+  const [row] = results;
+  return {
+    caption: [`Orders at ${rowName(row, unitOf(model))}`],
+    blocks: truncation.orders[1] > 0 ? maps(row) : bars(row),
+  };
+}

@@ -1,0 +1,102 @@
+import * as Plot from '@observablehq/plot';
+import { InputError } from '../../errors.js';
+import type { Model } from '../../metrology/model.js';
+import { radiate } from '../../metrology/radiation.js';
+import { simulate } from '../../metrology/results.js';
+import type { Listeners } from '../../rcwa/settings.js';
+import { css, palette } from './colors.js';
+import { legend } from './legends.js';
+import { LIGHT_AXES, pointsOf, rowName, unitOf, withFlags, type LightAxis, type LightRow } from './lighting.js';
+import { panel } from './panel.js';
+import type { Request } from './request.js';
+import type { Picture } from './svg.js';
+
+const LABELS = {
+  R: 'Reflectance R',
+  T: 'Transmittance T',
+  A: 'Absorptance A',
+  psi: 'Ψ (°)',
+  delta: 'Δ (°)',
+  emitted: 'Emitted / power in vacuum',
+  up: 'Up / power in vacuum',
+  down: 'Down / power in vacuum',
+};
+
+type Quantity = keyof typeof LABELS;
+type SpectrumRow = LightRow & Partial<Record<Quantity, number | null>>;
+
+/** Of the light's values that are not along the horizontal axis. */
+const MOST_COMBINATIONS = 12;
+const MOST_DOTS = 25;
+/** Curves that coincide, as s and p do at normal incidence, stay visible. */
+const DASHES = ['none', '6 4', '2 3'];
+/** Rounding in a quantity that is zero must not fill a panel. */
+const LEAST_RANGE = 1e-6;
+
+/** NaN is how Plot is told of a gap: where the value is undefined, and where Δ wraps around. */
+function curveOf(rows: SpectrumRow[], axis: LightAxis, quantity: Quantity): number[][] {
+  const points = rows.map((row) => [row[axis]!, row[quantity] ?? NaN]).sort(([a], [b]) => a - b);
+  return points.flatMap((point, k) =>
+    quantity === 'delta' && k > 0 && Math.abs(point[1] - points[k - 1][1]) > 180 ? [[point[0], NaN], point] : [point],
+  );
+}
+
+export async function drawSpectrum(model: Model, request: Request, listeners: Listeners): Promise<Picture> {
+  const [lit, unit] = [withFlags(model, request), unitOf(model)];
+  const angles = request.quantity === 'psi-delta';
+  if (angles && lit.source) throw new InputError('--quantity', 'a beam or a dipole has no Ψ and Δ');
+  if (angles && request.polarization) throw new InputError('--polarization', 'does not apply to Ψ and Δ');
+  const points = pointsOf(lit.light);
+  const countOf = (name: LightAxis): number => new Set(points[name]).size;
+  const [axis, ...others] = LIGHT_AXES.filter((name) => countOf(name) > 1);
+  if (!axis) throw new InputError('light', 'a spectrum needs several values of wavelength, theta or phi');
+  const apart = lit.light.paired ? [] : others;
+  const combinations = apart.reduce((count, name) => count * countOf(name), 1);
+  if (combinations > MOST_COMBINATIONS)
+    throw new InputError(
+      'light',
+      `has ${combinations} values of ${apart.join(' and ')}, and a spectrum shows ${MOST_COMBINATIONS} at most; fix one with --${apart[0]}`,
+    );
+
+  const rows: SpectrumRow[] = (await (lit.source ? radiate(lit, listeners) : simulate(lit, listeners))).results;
+  const series = new Map<string, SpectrumRow[]>();
+  for (const row of rows) {
+    const name = rowName(row, unit, apart, !angles);
+    (series.get(name) ?? series.set(name, []).get(name)!).push(row);
+  }
+  const colors = palette(series.size);
+  const entries = [...series.keys()].map((label, k) => ({
+    label,
+    color: colors[k],
+    dashes: DASHES[k % DASHES.length],
+  }));
+  const quantities: Quantity[] = angles
+    ? ['psi', 'delta']
+    : lit.source?.dipole
+      ? ['emitted', 'up', 'down']
+      : ['R', 'T', 'A'];
+  const label = { wavelength: `Wavelength (${unit})`, theta: 'θ (°)', phi: 'φ (°)' }[axis];
+  const panels = quantities.map((quantity) => {
+    const values = rows.flatMap((row) => row[quantity] ?? []);
+    const [least, most] = [Math.min, Math.max].map((pick) => values.reduce((a, b) => pick(a, b), 0));
+    const marks = entries.flatMap(({ label, color, dashes }) => {
+      const curve = curveOf(series.get(label)!, axis, quantity);
+      const line = Plot.line(curve, { stroke: css(color), strokeWidth: 1.8, strokeDasharray: dashes });
+      return countOf(axis) > MOST_DOTS ? [line] : [line, Plot.dot(curve, { fill: css(color), r: 2.5 })];
+    });
+    const domain = [least < -LEAST_RANGE ? least : 0, most > LEAST_RANGE ? most : 1];
+    const y = { label: LABELS[quantity], domain, nice: true, grid: true };
+    return panel({ width: angles ? 380 : 280, height: 300, x: { label }, y, marks });
+  });
+  const fixed = LIGHT_AXES.filter((name) => countOf(name) === 1);
+  const paired = lit.light.paired && others.length ? `with ${others.join(' and ')} paired to ${axis}` : '';
+  const caption = [
+    lit.source?.beam ? 'Spectrum of the beam' : 'Spectrum',
+    rowName(rows[0], unit, fixed, false),
+    paired,
+  ];
+  return {
+    caption: [caption.filter(Boolean).join(', ')],
+    blocks: entries[0].label ? [...panels, legend(entries)] : panels,
+  };
+}

@@ -1,0 +1,119 @@
+import * as Plot from '@observablehq/plot';
+import type { Point } from '../../geometry/curves.js';
+import { cellCorners, middleOfFirstPattern, planeFinder } from '../../geometry/sampling.js';
+import { leavesOf, readStructure, type CheckedStructure } from '../../geometry/structure.js';
+import { exact } from '../../linalg/exact.js';
+import { NumberReader } from '../../linalg/input.js';
+import { scoped } from '../../linalg/tree.js';
+import type { Model } from '../../metrology/model.js';
+import type { Light } from '../../rcwa/light.js';
+import { short } from '../table.js';
+import { css } from './colors.js';
+import { frameOf, lengthOf, rasterOf, sampleCut, spanOf, type Cut } from './cut.js';
+import { legend } from './legends.js';
+import { partsOf, pointsOf, unitOf } from './lighting.js';
+import { materialKey, type Written } from './material-key.js';
+import { panel, tickText, type Panel, type Raster } from './panel.js';
+import type { Request } from './request.js';
+import { bandsOf, type Band } from './shortening.js';
+import { INK, type Block, type Picture } from './svg.js';
+
+interface View {
+  structure: CheckedStructure;
+  corners: Point[];
+  slices?: number;
+  unit: string;
+  key: ReturnType<typeof materialKey>;
+}
+
+/** The views reach beyond the cell, to show how shapes go on across its edge. */
+const OVERHANG = 1.2;
+const CELL_EDGE = { stroke: INK, strokeWidth: 1, strokeDasharray: '5 4' };
+
+function painted(cut: Cut, frame: Panel, { structure, slices, key }: View): Raster {
+  const samples = sampleCut(cut, frame, planeFinder(structure, slices));
+  return rasterOf(samples, (column, row) => key.colorOf(samples[row][column]));
+}
+
+function topView(view: View, z: number): Block {
+  const { corners, structure } = view;
+  const [across, upright] = [0, 1].map((axis) => spanOf(corners, axis, OVERHANG));
+  const cut: Cut = { plane: 'xy', at: z, across, upright };
+  const frame = frameOf(cut, view.unit);
+  const edge =
+    structure.periods.length === 2
+      ? Plot.line([...corners, corners[0]], CELL_EDGE)
+      : Plot.ruleX(spanOf(corners, 0), CELL_EDGE);
+  return panel({
+    ...frame,
+    heading: `From above, ${frame.heading}`,
+    rasters: [painted(cut, frame, view)],
+    marks: [edge],
+  });
+}
+
+/** Ticks at the interfaces, with their true depths, for an axis that is not linear. */
+function interfaceTicks(bands: Band[], gap: number): Plot.ScaleOptions {
+  const labels = new Map([[0, 0]]);
+  let last = 0;
+  for (const { bottom, trueBottom } of bands) if (bottom - last > gap) labels.set((last = bottom), trueBottom);
+  return { ticks: [...labels.keys()], tickFormat: (place: number) => tickText(labels.get(place)!) };
+}
+
+function sideView(view: View, y: number): Block {
+  const { corners, structure, unit, key } = view;
+  const cell = corners.length ? spanOf(corners, 0, OVERHANG) : undefined;
+  const bands = bandsOf(structure.strata, cell ? lengthOf(cell) : 0, unit);
+  const depth = bands.at(-1)?.bottom ?? 0;
+  const margin = depth / 4 || (cell?.[1] ?? 1);
+  const reach = depth / 2 + margin;
+  const cut: Cut = { plane: 'xz', at: y, across: cell ?? [-reach, reach], upright: [-margin, depth + margin] };
+  const frame = frameOf(cut, unit);
+  const pixel = lengthOf(cut.upright) / frame.height;
+  const shortened = bands.filter(({ note }) => note);
+  const middle = ({ top, bottom }: Band): number => (top + bottom) / 2;
+  // A film thinner than a pixel could fall between the samples.
+  const thinFilms = bands.flatMap((band) => {
+    const { stratum, top, bottom } = band;
+    if (stratum.kind !== 'film' || bottom === top || bottom - top > pixel) return [];
+    return [Plot.ruleY([middle(band)], { stroke: css(key.colorOf({ medium: stratum.media[0] })) })];
+  });
+  const drawn = { ...structure, strata: bands.map(({ stratum }) => stratum) };
+  return panel({
+    ...frame,
+    heading: cell ? `From the side, ${frame.heading}` : 'From the side',
+    x: cell ? frame.x : { ...frame.x, axis: null },
+    y: { ...frame.y, ...(shortened.length > 0 && interfaceTicks(bands, 14 * pixel)) },
+    rasters: [painted(cut, frame, { ...view, structure: drawn })],
+    marks: [
+      ...thinFilms,
+      cell && !structure.oblique ? Plot.ruleX(spanOf(corners, 0), CELL_EDGE) : null,
+      Plot.text(shortened, { y: middle, text: 'note', fill: INK, stroke: 'white', strokeWidth: 4 }),
+    ],
+  });
+}
+
+/** Reads the structure at one wavelength or, if there is none, checks only the form of its materials. */
+export const structureAt = (model: Model, wavelength?: number): CheckedStructure =>
+  readStructure(partsOf(model).structure, new NumberReader(wavelength === undefined ? undefined : exact(wavelength)));
+
+export function drawStructure(model: Model, request: Request, written: Written): Picture {
+  return scoped(() => {
+    const { light } = partsOf(model);
+    const wavelength =
+      request.wavelength ?? (light.wavelength === undefined ? undefined : pointsOf(light as Light).wavelength[0]);
+    const structure = structureAt(model, wavelength);
+    const [unit, slices, corners] = [unitOf(model), model.solver?.slices, cellCorners(structure)];
+    const key = materialKey(structure, written, wavelength !== undefined);
+    const view = { structure, corners, slices, unit, key };
+    const z = request.z ?? middleOfFirstPattern(structure.strata);
+    const isSmooth = !slices && leavesOf(structure.strata).some((layer) => layer.kind === 'shapes' && !layer.slices);
+    const caption = [
+      wavelength === undefined ? 'Structure.' : `Structure at λ = ${short(wavelength, 6)} ${unit}.`,
+      ...(corners.length ? ['Dashes mark the cell.'] : []),
+      ...(isSmooth ? ['Slopes are smooth, since the solver is left to choose their slices.'] : []),
+    ];
+    const above = corners.length > 0 && z !== undefined ? [topView(view, z)] : [];
+    return { caption: [caption.join(' ')], blocks: [...above, sideView(view, request.y ?? 0), legend(key.entries)] };
+  });
+}

@@ -1,0 +1,48 @@
+import { printable } from '../table.js';
+
+/** A piece of SVG that fills a box from the origin. */
+export type Block = { width: number; height: number; svg: string };
+
+/** Blocks stand side by side under the lines of the caption. */
+export type Picture = { caption: string[]; blocks: Block[] };
+
+export const FONT = 'DejaVu Sans';
+export const FONT_SIZE = 12;
+export const INK = '#222';
+
+const PADDING = 16;
+const LINE = 18;
+const TITLE_SIZE = 15;
+
+/** XML has no way to write control characters and non-characters, so they become spaces. */
+const escaped = (content: string): string =>
+  printable(content)
+    .replace(/[\ufffe\uffff]/g, ' ')
+    .replace(/[&<>]/g, (sign) => `&#${sign.charCodeAt(0)};`);
+
+/** An estimate, on the wide side. */
+export const widthOf = (content: string, size = FONT_SIZE): number => Math.ceil(0.62 * size * content.length);
+
+export const text = (content: string, x: number, y: number, attributes = ''): string =>
+  `<text x="${x}" y="${y}" ${attributes}>${escaped(content)}</text>`;
+
+export function toSvg(title: string, { caption, blocks }: Picture): string {
+  const top = PADDING + TITLE_SIZE + LINE * caption.length + 8;
+  let left = PADDING;
+  const placed = blocks.map(({ width, svg }) => {
+    left += width;
+    return `<g transform="translate(${left - width},${top})">${svg}</g>`;
+  });
+  const lines = [widthOf(title, TITLE_SIZE), ...caption.map((line) => widthOf(line))];
+  const width = PADDING + Math.max(left, PADDING + Math.max(...lines));
+  const height = top + Math.max(...blocks.map((block) => block.height)) + PADDING / 2;
+  return [
+    `<svg xmlns="http://www.w3.org/2000/svg" width="${width}" height="${height}" viewBox="0 0 ${width} ${height}"` +
+      ` font-family="${FONT}, Verdana, sans-serif" font-size="${FONT_SIZE}" color="${INK}" fill="${INK}">`,
+    '<rect width="100%" height="100%" fill="white"/>',
+    text(title, PADDING, PADDING + TITLE_SIZE - 3, `font-size="${TITLE_SIZE}"`),
+    ...caption.map((line, k) => text(line, PADDING, PADDING + TITLE_SIZE + LINE * (k + 1), 'fill="#555"')),
+    ...placed,
+    '</svg>\n',
+  ].join('\n');
+}
