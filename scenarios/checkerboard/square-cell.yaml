@@ -1,5 +1,6 @@
 # The checkerboard of Liu and Fan, Comput. Phys. Commun. 183, 2233 (2012), Fig. 6, in a cell of two by two squares.
-# Lengths are in wavelengths. The order (1, -1) here is the order (0, -1) of turned-cell.yaml.
+# The order (1, -1) here is the order (0, -1) of turned-cell.yaml.
+unit: um
 materials:
   glass: { eps: 2.25 }
 lattice: [2.5, 2.5]

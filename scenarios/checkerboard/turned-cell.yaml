@@ -1,4 +1,5 @@
 # The checkerboard of square-cell.yaml in its smallest cell, which is turned by 45° against the squares.
+unit: um
 materials:
   glass: { eps: 2.25 }
 lattice: [1.25 * sqrt(2), 1.25 * sqrt(2)]

@@ -1,5 +1,6 @@
 # The photonic-crystal slab of Liu and Fan, Comput. Phys. Commun. 183, 2233 (2012), Figs. 4 and 5.
-# Lengths are in lattice constants, so the frequency is 1/wavelength: from 0.25 to 0.6.
+# The lattice constant is 1 µm, so the paper's frequency is 1/wavelength: from 0.25 to 0.6.
+unit: um
 materials:
   silicon: { eps: 12 }
 lattice: [1, 1]

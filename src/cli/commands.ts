@@ -23,8 +23,12 @@ const OUTPUT_VERSION = 1;
 
 installNodePlatform();
 
+function format<Result extends object>(result: Result, flags: Flags, asText: (result: Result) => string): string {
+  return `${flags.json ? JSON.stringify({ version: OUTPUT_VERSION, ...result }) : asText(result)}\n`;
+}
+
 function print<Result extends object>(result: Result, flags: Flags, asText: (result: Result) => string): void {
-  process.stdout.write(`${flags.json ? JSON.stringify({ version: OUTPUT_VERSION, ...result }) : asText(result)}\n`);
+  process.stdout.write(format(result, flags, asText));
 }
 
 async function onScenario<Result>(
@@ -49,22 +53,19 @@ async function onScenario<Result>(
   }
 }
 
-function solveOrDifferentiate(file: string, flags: Flags, sensitivity: boolean): Promise<void> {
+async function solveOrDifferentiate(file: string, flags: Flags, sensitivity: boolean): Promise<void> {
   const byOrder = flags.byOrder ?? false;
-  return onScenario(file, flags, false, async (model, listeners) => {
+  const work = async (model: Model, listeners: Listeners): Promise<string> => {
     if (model.source) {
       const { radiate } = await import('../metrology/radiation.js');
-      const results = await radiate(model, { ...listeners, sensitivity });
-      return () => print(results, flags, sourceText);
+      return format(await radiate(model, { ...listeners, sensitivity }), flags, sourceText);
     }
     const plane = await import('../metrology/results.js');
-    if (sensitivity) {
-      const results = await plane.sensitivity(model, listeners);
-      return () => print(results, flags, (each) => sensitivityText(each, byOrder));
-    }
-    const results = await plane.simulate(model, listeners);
-    return () => print(results, flags, (each) => resultsText(each, byOrder));
-  }).then((printOnceTheBarIsGone) => printOnceTheBarIsGone());
+    return sensitivity
+      ? format(await plane.sensitivity(model, listeners), flags, (results) => sensitivityText(results, byOrder))
+      : format(await plane.simulate(model, listeners), flags, (results) => resultsText(results, byOrder));
+  };
+  process.stdout.write(await onScenario(file, flags, false, work));
 }
 
 export const solve = (file: string, flags: Flags): Promise<void> => solveOrDifferentiate(file, flags, false);

@@ -10,7 +10,7 @@ import type { Settings } from './settings.js';
 const BATCH_BYTES = 2 ** 30;
 
 /** What the size of a solve depends on. It is known before the harmonics are listed. */
-export type Size = Pick<Settings, 'slices' | 'method' | 'shortcuts' | 'memoryLimit'> & {
+export type Size = Pick<Settings, 'slices' | 'method' | 'shortcuts' | 'memoryLimit' | 'planes'> & {
   harmonics: { count: number; extent: readonly number[] };
 };
 
@@ -40,7 +40,10 @@ function matricesHeld({ strata, periods }: Problem, size: Size, derivative: bool
 function bytesPerPoint(problem: Problem, size: Size, derivative: boolean): number {
   const { count } = size.harmonics;
   const filmsOnly = size.shortcuts && hasOnlyFilms(problem);
-  return 64 * count ** 2 * matricesHeld(problem, size, derivative) * (filmsOnly ? 20 : 1) + 4000 * count;
+  return (
+    64 * count ** 2 * matricesHeld(problem, size, derivative) * (filmsOnly ? 20 : 1) +
+    4000 * count * (1 + (size.planes ?? 0))
+  );
 }
 
 const inGigabytes = (bytes: number): string => `${Number((bytes / 1e9).toPrecision(3))} GB`;

@@ -158,16 +158,18 @@ export function fieldsOnPlanes(
     if (planes.length === 0) return;
     const [side, inward] = [SIDES[k], 1 - 2 * k];
     const distances = offsets(planes, thicknessOf(k ? plates : []));
-    const waves = [planeWaves(scene, side, leaving[side], -inward, distances)];
-    if (incident[side]) waves.push(planeWaves(scene, side, incident[side], inward, distances));
+    const waves = [scoped(() => planeWaves(scene, side, leaving[side], -inward, distances))];
+    if (incident[side]) waves.push(scoped(() => planeWaves(scene, side, incident[side]!, inward, distances)));
     const permittivity = entry(scene.halfSpaces[side].permittivity, 1, 0);
     regions.push({ maxwell: new Maxwell(lawsOfMedium({ permittivity }), scene.k), planes, tangential: plus(...waves) });
   });
 
-  const everything = regions.map(({ maxwell, planes, tangential }) => {
-    const { E, H, D, B } = maxwell.fields(tf.split(tf.reshape(tangential, [points, 4 * harmonics, -1, 2]), 4, 1));
-    return tf.reshape(tf.concat([...E, ...H, ...D, ...B], 1), [-1, planes.length, 2]);
-  });
+  const everything = regions.map(({ maxwell, planes, tangential }) =>
+    scoped(() => {
+      const { E, H, D, B } = maxwell.fields(tf.split(tf.reshape(tangential, [points, 4 * harmonics, -1, 2]), 4, 1));
+      return tf.reshape(tf.concat([...E, ...H, ...D, ...B], 1), [-1, planes.length, 2]);
+    }),
+  );
   const places = new Int32Array(values.length);
   regions.flatMap(({ planes }) => planes).forEach((plane, place) => (places[plane] = place));
   const ordered = tf.reshape(take(tf.concat(everything, 1), places), [points, 12 * harmonics, columns, -1, 2]);

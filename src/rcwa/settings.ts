@@ -60,6 +60,8 @@ export interface Settings {
   recursion: Recursion;
   shortcuts: boolean;
   memoryLimit?: number;
+  /** On how many planes fields are wanted, for the memory budget. */
+  planes?: number;
   /** Collects the shortcuts taken. */
   used: Set<Shortcut>;
   onFraction?(fraction: number): void;

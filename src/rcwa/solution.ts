@@ -135,14 +135,14 @@ export function solutionOf(problem: Problem, response: Response, settings: Setti
       make(of === 'reflection' ? response.reflected : response.transmitted, picker(order), polarizations, basis),
     );
   };
-  const inside = <T>(read: (inside: interior.Inside) => T): T => {
-    checkMemory(problem, settings, { derivative: true, allPoints: isRecording() });
-    return interior.lookInside(problem, settings, read);
+  const inside = <T>(read: (inside: interior.Inside) => T, planes = 0): T => {
+    checkMemory(problem, { ...settings, planes }, { derivative: true, allPoints: isRecording() });
+    return interior.lookInside(problem, { ...settings, planes }, read);
   };
   const onPlanes = (read: typeof interior.fluxInside, depths: { z: Axis }): tf.Tensor => {
     checkKeys(depths, '', ['z']);
     const z = readAxis(depths.z, 'z');
-    const values = inside((each) => read(each, tf.reshape(z, [1, -1])));
+    const values = inside((each) => read(each, tf.reshape(z, [1, -1])), z.size);
     return fold(values, [...z.shape, ...values.shape.slice(3)]);
   };
 
@@ -168,7 +168,7 @@ export function solutionOf(problem: Problem, response: Response, settings: Setti
     scatteringMatrix: () => mapTensors(inside(interior.scatteringMatrixInside), foldPoints),
     fields(positions) {
       const checked = readPositions(positions);
-      const both = inside((each) => interior.fieldsInside(each, checked));
+      const both = inside((each) => interior.fieldsInside(each, checked), checked.depths.size);
       return fieldsFrom(both, [...problem.shape, ...(polarizationAxis ? [both.shape[1]!] : []), ...checked.shape]);
     },
     flux: (depths) => onPlanes(interior.fluxInside, depths),

@@ -109,7 +109,7 @@ export function solveBeam(
       columnAxis: problem.polarizationAxis && !checked.polarization,
       truncation,
       fieldsAt: (positions) =>
-        atEachPoint(problem, { ...settings, onFraction: undefined }, (point, own) =>
+        atEachPoint(problem, { ...settings, planes: positions.depths.size, onFraction: undefined }, (point, own) =>
           overSpectrum(checked, point, own, ({ scene, plates, incident, settings }) =>
             inSpace(fieldsOnPlanes(scene, plates, { incident }, positions.depths, settings), scene, positions, true),
           ),

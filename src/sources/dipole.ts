@@ -132,7 +132,7 @@ export function solveDipole(
       if (!hasOrders)
         throw new InputError('lattice', "a dipole's fields need a lattice and solver.orders, which set their detail");
       const all = settingsFor(problem, { ...options, slices: settings.slices, onWarning() {} }, true).settings;
-      return atEachPoint(problem, { ...all, onFraction: undefined }, (point, own) =>
+      return atEachPoint(problem, { ...all, planes: positions.depths.size, onFraction: undefined }, (point, own) =>
         overZone(checked, point, own, ({ scene, waves, emitter, settings }) => {
           const { above, sheet, below, lift } = emitter;
           const depths = plus(positions.depths, lift);
