@@ -21,9 +21,9 @@ export type FieldRule = (typeof FIELD_RULES)[number];
 /** Tables of Fourier coefficients of the 2 × 2 projector on the normal. */
 export type Projector = Complex[][];
 
-// With wavevectors in units of the truncation's radius: the width of the blur, and the weights of the field's first and
-// second derivatives. They were chosen on discs and freeform deflectors; a factor of two in any of them matters little.
-const [BLUR, STRETCH, BEND] = [0.75, 0.1, 1];
+// With wavevectors in units of the truncation's radius: the width of the blur, and the weight of the field's gradient.
+// They were chosen on the discs of docs/factorization.md and a freeform deflector.
+const [BLUR, STRETCH] = [0.75, 0.7];
 
 // A gradient this weak, squared, counts as none. The field then fades, and so does the correction that needs it.
 const FAINT = 1e-10;
@@ -77,8 +77,7 @@ function fitted(weight: tf.Tensor, pull: Complex, { harmonics, wavevectors, samp
   const tableOf = (values: tf.Tensor): Complex => analyse(complex(over(values, mean)), samples);
   const [basis] = wholeSector(harmonics).bases;
   const misfit = convolutionMatrix({ table: tableOf(plus(weight, FAINT)) }, harmonics, basis);
-  const squared = squaredModulus(take(wavevectors, places));
-  const roughness = plus(product(STRETCH, squared), product(BEND, squared, squared));
+  const roughness = product(STRETCH, squaredModulus(take(wavevectors, places)));
   const system = factor(
     plus(misfit, product(identityLike(misfit), tf.reshape(roughness, [-1, harmonics.count, 1, 1]))),
   );
