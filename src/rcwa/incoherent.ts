@@ -1,7 +1,8 @@
 import tf from '../backends/tfjs.cjs';
+import { InputError } from '../errors.js';
 import { SIDES, type Side } from '../geometry/structure.js';
-import { maskOf, minus, over, product } from '../linalg/arithmetic.js';
-import { imaginary, real, sliceAxis, type Complex } from '../linalg/complex.js';
+import { largest, maskOf, minus, over, product } from '../linalg/arithmetic.js';
+import { entry, imaginary, real, sliceAxis, type Complex } from '../linalg/complex.js';
 import { valuesOf } from '../linalg/exact.js';
 import { coherencyMatrix, rootOfPower } from './coherency.js';
 import type { Plate, Slice } from './plates.js';
@@ -13,6 +14,9 @@ import { halfSpace, type HalfSpace } from './uniform.js';
 
 // Thick films cut the stack into coherent parts. Each part is solved between its two neighbours as half-spaces, and the
 // parts are joined by the star product on coherencies. Only orders that travel cross a thick film.
+
+// An amplitude that tunnels through a film with more than this is no longer negligible.
+const TUNNELS = 1e-4;
 
 export const isIncoherent = (plate: Plate): plate is Slice & { kind: 'film' } =>
   plate.kind === 'film' && plate.incoherent === true;
@@ -65,7 +69,13 @@ export function scatterIncoherently(
     const kept = new Set([specular]);
     valuesOf(travels).forEach((each, k) => each && kept.add(k % harmonics.count));
     const depth = tf.expandDims(over(plate.thickness, scene.wavelength), 1);
-    const passing = product(travels, tf.exp(product(-2 * Math.PI, depth, imaginary(medium.kz))));
+    const decay = tf.exp(product(-2 * Math.PI, depth, imaginary(medium.kz)));
+    if (largest(entry(product(minus(1, travels), decay), 1, specular)) > TUNNELS)
+      throw new InputError(
+        'layers',
+        'the light cannot travel in an incoherent film, which is thin enough to tunnel through; leave out incoherent',
+      );
+    const passing = product(travels, decay);
     const weights = tf.reshape(passing, [...passing.shape, 1, 1]);
     const port = { medium, inward: [...kept], outward: [...kept], weights };
     parts.push(partMatrix(scene, plates.slice(first, index), { superstrate: top, substrate: port }, settings));

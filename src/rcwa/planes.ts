@@ -1,7 +1,7 @@
 import tf from '../backends/tfjs.cjs';
 import { SIDES, type Side } from '../geometry/structure.js';
 import { maskOf, minus, over, plus, product } from '../linalg/arithmetic.js';
-import { broadcast, complex, divide, entry, exp, multiply, scale, squaredModulus } from '../linalg/complex.js';
+import { broadcast, complex, divide, entry, exp, imaginary, multiply, scale } from '../linalg/complex.js';
 import { take, type Complex } from '../linalg/complex.js';
 import { largestNorm, matMul } from '../linalg/dense.js';
 import { exact, valueOf, valuesOf } from '../linalg/exact.js';
@@ -87,8 +87,9 @@ function planeWaves(scene: Scene, side: Side, amplitudes: Complex, way: number, 
     ),
   );
   const parts = along.flatMap((pair) => polarizationAxes(scene.k).map((axis) => tf.sum(multiply(axis, pair), S_AND_P)));
-  // An incident wave that is not there must not overflow as it is followed backward.
-  const present = maskOf(tf.sum(squaredModulus(amplitudes), [2, 3]), (power) => power > 0);
+  // No evanescent wave is incident, and followed backward it would overflow.
+  const isIncident = way > 0 === (side === 'superstrate');
+  const present = maskOf(imaginary(kz), (decay) => !isIncident || decay === 0);
   const rate = product(scale([0, way], kz), tf.expandDims(present, 2));
   const [points, harmonics] = kz.shape;
   const phases = exp(

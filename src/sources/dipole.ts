@@ -1,10 +1,11 @@
 import tf from '../backends/tfjs.cjs';
 import { InputError } from '../errors.js';
 import { hasOnlyFilms, type Structure } from '../geometry/structure.js';
-import { over, plus, product, smallest } from '../linalg/arithmetic.js';
+import { largest, minus, over, plus, product, smallest } from '../linalg/arithmetic.js';
 import { conjugate, exp, MINUS_I, multiply, real, scale, squaredModulus, type Complex } from '../linalg/complex.js';
 import { exact, valueOf } from '../linalg/exact.js';
 import { checkChoice, checkKeys, checkValues, NumberReader, POSITIVE, type ComplexScalar } from '../linalg/input.js';
+import { unrecorded } from '../linalg/tape.js';
 import { mapTensors, scoped } from '../linalg/tree.js';
 import type { Waves } from '../rcwa/chain.js';
 import { refuseIncoherent } from '../rcwa/interior.js';
@@ -13,12 +14,12 @@ import { fieldsOnPlanes } from '../rcwa/planes.js';
 import { platesOf } from '../rcwa/plates.js';
 import { readProblem, type Problem } from '../rcwa/problem.js';
 import { sceneAround, type Scene } from '../rcwa/scatter.js';
-import type { Listeners, Settings, SolverOptions } from '../rcwa/settings.js';
+import { warnOnce, type Listeners, type Settings, type SolverOptions } from '../rcwa/settings.js';
 import { inSpace, type CheckedPositions } from '../rcwa/synthesis.js';
 import { readPoint, settingsFor, sourceSolution, type Point3, type SourceSolution } from './common.js';
 import { openAt, PER_AREA, powersOf, wavesFrom, type Emitter } from './emitter.js';
 import { powersAmongFilms } from './film-integral.js';
-import { atEachPoint, sampleZone, sumOverZone } from './zone.js';
+import { atEachPoint, inSteps, sampleZone, sumOverZone } from './zone.js';
 
 const AXES = ['x', 'y', 'z'] as const;
 
@@ -64,8 +65,11 @@ function readDipole(dipole: Dipole): CheckedDipole {
 function emitterIn(point: Problem, { position }: CheckedDipole, settings: Settings): Emitter {
   const plates = platesOf(point, settings).flat();
   refuseIncoherent(plates);
-  return openAt(point, plates, position[2]);
+  return openAt(point, plates, position, settings.slices);
 }
+
+const spanOf = ({ span }: CheckedDipole, point: Problem): number =>
+  span ?? inSteps(10 * valueOf(point.points.wavelength));
 
 type Sample = { scene: Scene; waves: Waves; emitter: Emitter; settings: Settings };
 
@@ -81,8 +85,7 @@ function overZone<Sums>(
   const reaches = point.periods.map(
     (period, axis) => ((settings.harmonics.extent[axis] + 0.5) * wavelength) / valueOf(period),
   );
-  // In steps, so that a small change of the wavelength does not move the samples.
-  const span = dipole.span ?? 1.01 * 2 ** (Math.ceil(4 * Math.log2(10 * wavelength)) / 4);
+  const span = spanOf(dipole, point);
   const radius = (settings.harmonics.extent.includes(0) ? 1 : 4) * Math.max(...reaches);
   const { area, ...samples } = sampleZone(point, settings, { center: exact([[0, 0]]), radius, span, even: true });
   const sums = sumOverZone(point, settings, samples, ({ k, wavelength: wavelengths }, own) => {
@@ -108,6 +111,33 @@ function powersIn(
     const { work, up, down } = powersOf(waves, mapTensors(waves, conjugate), emitter, scene, settings);
     return mapTensors({ emitted: real(work), up, down }, (power) => product(tf.sum(power, 0), PER_AREA));
   });
+}
+
+const SETTLED = 0.01;
+
+/** Resonances and grazing waves make the zone's samples converge unevenly, so fewer samples are tried too. */
+function checkedPowers(
+  dipole: CheckedDipole,
+  point: Problem,
+  settings: Settings,
+  { onWarning = warnOnce }: Listeners,
+): ReturnType<typeof powersIn> {
+  const powers = powersIn(dipole, point, settings);
+  if (hasOnlyFilms(point)) return powers;
+  const fewer = { ...dipole, span: 0.6 * spanOf(dipole, point) };
+  const change = unrecorded(() =>
+    scoped(() => {
+      const { emitted } = powersIn(fewer, point, { ...settings, onFraction: undefined });
+      return largest(tf.abs(over(minus(emitted, powers.emitted), powers.emitted)));
+    }),
+  );
+  if (change > SETTLED) {
+    onWarning(
+      `at wavelength ${valueOf(point.points.wavelength)} the dipole's power changes by ${(100 * change).toFixed(0)} % ` +
+        'with fewer samples of the Brillouin zone, and may be off by as much; raise dipole.span.',
+    );
+  }
+  return powers;
 }
 
 /** Finds what a dipole emits in `structure`, and where that goes. Results have an axis for a list of wavelengths. */
@@ -148,7 +178,7 @@ export function solveDipole(
       );
     };
     return sourceSolution({
-      values: atEachPoint(problem, settings, (point, own) => powersIn(checked, point, own)),
+      values: atEachPoint(problem, settings, (point, own) => checkedPowers(checked, point, own, options)),
       held: [checked, problem],
       lightShape: problem.shape,
       columnAxis: dipole.moment === undefined || Array.isArray(dipole.moment),

@@ -1,5 +1,6 @@
 import tf from '../backends/tfjs.cjs';
 import { InputError } from '../errors.js';
+import { planeFinder } from '../geometry/sampling.js';
 import { minus, plus, product } from '../linalg/arithmetic.js';
 import { broadcast, multiply, squaredModulus, type Complex } from '../linalg/complex.js';
 import { exact, valueOf } from '../linalg/exact.js';
@@ -18,38 +19,40 @@ import type { Settings } from '../rcwa/settings.js';
 /** A stack that is cut open at the dipole. `lift` is how far its top was moved up to take the dipole in. */
 export type Emitter = { above: Plate[]; sheet: Slice; below: Plate[]; host: Slice; lift: tf.Tensor };
 
-export function openAt(problem: Problem, plates: Plate[], z: tf.Tensor): Emitter {
+function checkHost(problem: Problem, position: tf.Tensor[], slices: number): void {
+  const [x, y, z] = position.map(valueOf);
+  const { medium, mixed } = planeFinder(problem, slices)(z)(x, y);
+  const present = mixed ? [medium, mixed.medium].filter((_, k) => mixed.share !== 1 - k) : [medium];
+  if (present.some(({ loss }) => valueOf(loss) !== 0))
+    throw new InputError('dipole.position', 'lies in a medium with loss or gain, where a point gives infinite power');
+  if (isTilted(medium))
+    throw new InputError('dipole.position', 'lies in a film with xz or yz entries, which is not supported');
+}
+
+export function openAt(problem: Problem, plates: Plate[], position: tf.Tensor[], slices: number): Emitter {
+  checkHost(problem, position, slices);
+  const z = position[2];
   const none = exact([0]);
   const sheet: Slice = { kind: 'film', thickness: none, medium: { permittivity: exact([[1, 0]]), loss: none } };
   const { located, above, below } = locate(plates, [valueOf(z)]);
-  let emitter: Emitter;
   if (above.length) {
     const host: Slice = { kind: 'film', thickness: tf.neg(z), medium: problem.superstrate };
-    emitter = { above: [], sheet, below: [host, ...plates], host, lift: host.thickness };
-  } else if (below.length) {
-    const host: Slice = { kind: 'film', thickness: minus(z, thicknessOf(plates)), medium: problem.substrate };
-    emitter = { above: [...plates, host], sheet, below: [], host, lift: none };
-  } else {
-    const place = located.findIndex(({ inside }) => inside.length > 0);
-    const [all, host, upper] = [
-      located.map(({ plate }) => plate),
-      located[place].plate as Slice,
-      minus(z, located[place].top),
-    ];
-    emitter = {
-      above: [...all.slice(0, place), { ...host, thickness: upper }],
-      sheet,
-      below: [{ ...host, thickness: minus(host.thickness, upper) }, ...all.slice(place + 1)],
-      host,
-      lift: none,
-    };
+    return { above: [], sheet, below: [host, ...plates], host, lift: host.thickness };
   }
-  const { host } = emitter;
-  if (host.kind === 'film' && valueOf(host.medium.loss) !== 0)
-    throw new InputError('dipole.position', 'lies in a medium with loss or gain, where a point gives infinite power');
-  if (host.kind === 'film' && isTilted(host.medium))
-    throw new InputError('dipole.position', 'lies in a film with xz or yz entries, which is not supported');
-  return emitter;
+  if (below.length) {
+    const host: Slice = { kind: 'film', thickness: minus(z, thicknessOf(plates)), medium: problem.substrate };
+    return { above: [...plates, host], sheet, below: [], host, lift: none };
+  }
+  const place = located.findIndex(({ inside }) => inside.length > 0);
+  const all = located.map(({ plate }) => plate);
+  const [host, upper] = [all[place] as Slice, minus(z, located[place].top)];
+  return {
+    above: [...all.slice(0, place), { ...host, thickness: upper }],
+    sheet,
+    below: [{ ...host, thickness: minus(host.thickness, upper) }, ...all.slice(place + 1)],
+    host,
+    lift: none,
+  };
 }
 
 /** The waves that a sheet of `current` sends out. Its three components are each [points, harmonics, moments, 2]. */

@@ -4,7 +4,7 @@ import { complex, conjugate, exp, multiply, real, unitVector, type Complex } fro
 import { exact, valueOf } from '../linalg/exact.js';
 import { statesOf } from '../rcwa/polarization.js';
 import type { Problem } from '../rcwa/problem.js';
-import type { Zone } from './zone.js';
+import { inSteps, type Zone } from './zone.js';
 
 // A beam as plane waves. Each has the amplitude and polarization of one point of a pupil, turned from the beam's axis
 // into its own direction by the shortest rotation, as a lens does (Richards and Wolf, Proc. R. Soc. A 253, 358 (1959)).
@@ -32,8 +32,7 @@ export function extentOf(
   const [wavelength, index, width] = [problem.points.wavelength, entryIndex(problem), size].map(valueOf);
   const rings = Math.sqrt(1 + (Math.abs(charge) + +!!polarization) / 3);
   const needed = profile === 'gaussian' ? 8 * rings * width : (12 * wavelength) / width;
-  // In steps, so that a small change of the beam does not move the samples.
-  span ??= 1.01 * 2 ** (Math.ceil(4 * Math.log2(Math.max(needed, 8 * wavelength))) / 4);
+  span ??= inSteps(Math.max(needed, 8 * wavelength));
   const sine =
     profile === 'gaussian' ? (3.8 * rings * wavelength) / (Math.PI * width) : width + (14 * EDGE * wavelength) / span;
   return { span, radius: 2 * index * Math.sin(Math.asin(Math.min(1, sine / index)) / 2) };

@@ -27,6 +27,9 @@ export interface Sampling {
 /** The harmonics of every sample, and the area in k that each stands for, [1]. */
 export type Zone = { k: Wavevectors; wavelength: tf.Tensor; area: tf.Tensor };
 
+/** At least `length`, in steps, so that a small change of the model does not move the samples. */
+export const inSteps = (length: number): number => 1.01 * 2 ** (Math.ceil(4 * Math.log2(length)) / 4);
+
 const MOST_SAMPLES = 100_000;
 
 /** `problem` has one point. Along an axis with no orders, the samples go on past the zone. */

@@ -73,6 +73,8 @@ test('what needs amplitudes is refused', async () => {
   assert.is(numbers(solution.mueller()).length, 16);
   for (const ask of [() => solution.reflection(), () => solution.jones(), () => solution.fields({ z: 0 })])
     await refuses(ask, 'InputError', /incoherent film/);
+  const foil = { superstrate: air, layers: [slab({ eps: [-20, 2] }, 0.01)], substrate: air };
+  await refuses(() => solve(foil, { wavelength: 1 }), 'InputError', /thin enough to tunnel/);
   const patterned = grating({ layers: [{ ...grating().layers[0], incoherent: true }] });
   await refuses(() => solve(patterned, { wavelength: 1 }), 'InputError', /incoherent: needs an isotropic film/);
 });

@@ -209,6 +209,11 @@ test('a field has the derivative by a parameter that breaks its mirrors', () => 
   checkDerivatives(f, exact([0, 0.2]), { step: 2e-4 });
 });
 
+test('a pattern without contrast has the derivative of its orders in both half-spaces', () => {
+  const f = (n) => solve(grating({ material: { n } }), CONICAL, { orders: 2 }).fields({ x: 0.1, z: [-0.05, 0.4] }).E;
+  checkDerivatives(f, exact(1));
+});
+
 test('bad requests are refused', async () => {
   const solution = solve(grating(), CONICAL, { orders: 2 });
   await refuses(() => solution.fields({ x: 0 }), 'InputError', /^z: expected a number/);

@@ -64,7 +64,10 @@ test('the Brillouin zone of a pattern without contrast gives the lone dipole', (
     [0.9, { line: 0.2 }, 2],
   ]) {
     const layers = [{ thickness: 0.05, material: air, shapes: [{ ...shape, material: { eps: 1 } }] }];
-    const sampled = solveDipole({ lattice, superstrate: air, layers, substrate }, LIGHT, dipole, { orders });
+    const sampled = solveDipole({ lattice, superstrate: air, layers, substrate }, LIGHT, dipole, {
+      orders,
+      onWarning() {},
+    });
     close(powers(sampled), powers(lone), 0.03);
   }
 });
@@ -74,16 +77,33 @@ test('in a lossless grating all that is emitted comes out, wherever the dipole i
     grating({ substrate: glass }),
     LIGHT,
     { position: [0.1, 0, 0.1], span: 1.5 },
-    { orders: 2 },
+    { orders: 2, onWarning() {} },
   );
   close(tf.add(solution.up, solution.down), solution.emitted, 1e-11);
   const shifted = solveDipole(
     grating({ substrate: glass, center: 0.2 }),
     LIGHT,
     { position: [0.3, 5, 0.1], span: 1.5 },
-    { orders: 2 },
+    { orders: 2, onWarning() {} },
   );
   close(powers(shifted), powers(solution), 1e-11);
+});
+
+test('samples that have not settled draw a warning', () => {
+  const warningsOf = (medium, z) => {
+    const warnings = [];
+    const structure = grating({ period: 0.67, material: { n: 1.0001 }, superstrate: medium, substrate: medium });
+    solveDipole(
+      structure,
+      LIGHT,
+      { position: [0, 0, z], span: 8 },
+      { orders: 1, onWarning: (each) => warnings.push(each) },
+    );
+    return warnings.join();
+  };
+  // In vacuum the integrand is singular where waves graze, and between absorbers it is smooth.
+  assert.match(warningsOf(air, 0.1), /power changes by \d+ %.*raise dipole.span/);
+  assert.is(warningsOf({ eps: [2.25, 2] }, 0.15), '');
 });
 
 test('its field is that of a Hertzian dipole', () => {
@@ -95,7 +115,12 @@ test('its field is that of a Hertzian dipole', () => {
     layers: [{ thickness: 4e-5, material: air }],
     substrate: medium,
   };
-  const { E } = solveDipole(structure, LIGHT, { position: [0, 0, 2e-5], moment: 'x', span: 6 }, { orders: 2 }).fields({
+  const { E } = solveDipole(
+    structure,
+    LIGHT,
+    { position: [0, 0, 2e-5], moment: 'x', span: 6 },
+    { orders: 2, onWarning() {} },
+  ).fields({
     z: 0.5 + 2e-5,
   });
   // E = i·exp(ix)/(4πr)·(1 + i/x − 1/x²), with x = n·r and r = π.
@@ -119,7 +144,12 @@ test('the powers have derivatives', () => {
     const [width, position, z] = tf.unstack(x);
     const structure = grating({ width, substrate: { n: 1.5, k: 0.2 } });
     return powers(
-      solveDipole(structure, LIGHT, { position: [position, 0, z], moment: { x: 1, z: 1 }, span: 1.1 }, { orders: 1 }),
+      solveDipole(
+        structure,
+        LIGHT,
+        { position: [position, 0, z], moment: { x: 1, z: 1 }, span: 1.1 },
+        { orders: 1, onWarning() {} },
+      ),
     );
   };
   checkDerivatives(inGrating, exact([0.4, 0.1, 0.1]), { step: 2e-4 });
@@ -128,6 +158,8 @@ test('the powers have derivatives', () => {
 test('dipoles with no finite power are refused', async () => {
   const metal = { eps: [-41, 2.5] };
   await refuses(() => above(metal, -0.1), 'InputError', /lies in a medium with loss/);
+  const inBar = () => solveDipole(grating({ material: metal }), LIGHT, { position: [0.9, 0, 0.1] }, { orders: 1 });
+  await refuses(inBar, 'InputError', /lies in a medium with loss/);
   await refuses(() => above(metal, 1e-9), 'InputError', /touches a medium that absorbs/);
   await refuses(() => above(glass, 0.1, [1, 0, 0]), 'InputError', /moment: expected x, y, z/);
   await refuses(
