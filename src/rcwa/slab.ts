@@ -40,7 +40,7 @@ export function eigenFraction(pq: Complex, half: Complex): SlabFraction {
 // With exp(−iωt), loss puts eigenvalues of −PQ in the third quadrant, so the cut goes through the second.
 const CUT_ROTATION = Math.PI / 4;
 // A mode beyond the cut gets the growing root. That is exact too, as long as the slab is thin enough.
-const GROWTH_LIMIT = 300;
+const GROWTH_LIMIT = 20;
 
 /** `sqrtm`: the same paper's Algorithm 3. With X = exp(−2hΓ), T = (I − X)·Γ⁻¹ / (I + X). */
 export function rootFraction(pq: Complex, half: Complex): SlabFraction {
