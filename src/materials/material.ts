@@ -150,7 +150,8 @@ function readStated(stated: StatedMaterial, key: string, reading: Reading): Medi
     micronsIn([range[0] * UNITS[reading.unit], range[1] * UNITS[reading.unit]], 'the material', key, reading);
   }
   const medium = readElectric(stated as Fields, key, reading);
-  if (!valuesOf(medium.permittivity).every(Number.isFinite) && reading.numbers.wavelength)
+  const isModel = reading.numbers.wavelength && !('n' in stated);
+  if (isModel && !valuesOf(medium.permittivity).every(Number.isFinite))
     throw new InputError(key, 'the permittivity is not finite at one of the wavelengths; it may lie on a resonance');
   if (!medium.eps && smallest(squaredModulus(medium.permittivity)) === 0)
     throw new InputError(key, 'the permittivity must not be zero');

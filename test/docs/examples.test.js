@@ -2,7 +2,7 @@
 import { spawnSync } from 'node:child_process';
 import { cpSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { loadScenario, simulate } from 'littrow';
+import { loadScenario, radiate, simulate } from 'littrow';
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
 import { close, writeFiles } from '../helpers.js';
@@ -21,7 +21,8 @@ for (const page of ['README.md', ...readdirSync('docs').map((name) => `docs/${na
       if (language === 'yaml') {
         const path = writeFiles({ 'example.yaml': code });
         cpSync('scenarios/trapezoid', dirname(path), { recursive: true });
-        return assert.ok((await simulate(await loadScenario(path))).results.length > 0);
+        const model = await loadScenario(path);
+        return assert.ok((await (model.source ? radiate : simulate)(model)).results.length > 0);
       }
       // A comment "// → …" states the start of what is printed.
       const output = node(['--input-type=module'], code);

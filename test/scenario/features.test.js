@@ -10,7 +10,7 @@ const leaves = (tree) => (typeof tree === 'object' ? Object.values(tree).flatMap
 
 /** The derivatives by the parameter `x` against central differences of the values. */
 async function checkGradient(textAt, x, values, slopes, read) {
-  const step = 1e-5;
+  const step = 1e-6;
   const [below, above] = await Promise.all(
     [-1, 1].map(async (sign) => (await values(await load(textAt(x + sign * step)))).results),
   );
