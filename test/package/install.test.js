@@ -47,6 +47,12 @@ test('the packed package runs with install scripts off and no compiler, and its 
   const [project, env] = [emptyProject(), { PATH: barePath() }];
   run(project, ['npm', 'install', '--ignore-scripts', tarball], env);
   checkMainJob(project, env);
+  run(
+    project,
+    ['node_modules/.bin/littrow', 'plot', 'node_modules/littrow/scenarios/pillars/solve.yaml', '--out', 'cell.png'],
+    env,
+  );
+  assert.is(readFileSync(join(project, 'cell.png'), 'latin1').slice(1, 4), 'PNG');
 
   writeFileSync(
     join(project, 'typed.ts'),

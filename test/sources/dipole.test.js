@@ -1,4 +1,4 @@
-import { exact, solveDipole, tf } from 'littrow';
+import { exact, loadScenario, radiate, solveDipole, tf } from 'littrow';
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
 import { air, checkDerivatives, close, flat, glass, grating, numbers, refuses } from '../helpers.js';
@@ -27,6 +27,13 @@ test('above glass and silver it has the powers of Sommerfeld’s integrals', () 
   const onSilver = above({ eps: [-41, 2.5] }, 0.1, 'z');
   close(onSilver.emitted, 2.2694, 1e-4);
   close(tf.add(onSilver.up, onSilver.down), onSilver.emitted, 1e-8);
+});
+
+test('the example scenarios give the same', async () => {
+  for (const [name, expected] of Object.entries({ glass: 1.0316, silver: 2.2694 })) {
+    const { results } = await radiate(await loadScenario(`scenarios/dipole/${name}.yaml`));
+    close(results[0].emitted, expected, 1e-4);
+  }
 });
 
 test('above a mirror it interferes with its image', () => {
