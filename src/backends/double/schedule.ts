@@ -18,6 +18,8 @@ const LEAST_PART_NANOSECONDS = 8000;
 
 // A library's threads spin for about this long after their work, and would take the cores from the team's.
 const LIBRARY_SPIN_MILLISECONDS = 100;
+// A batch this long is shared out even then.
+const LONG_BATCH = 8;
 
 let libraryBusyUntil = 0;
 
@@ -42,7 +44,7 @@ export function runJob(job: Job, members: number, cost: Cost): boolean {
   const forLibrary = isForLibrary(cost);
   loaded?.threads?.use(forLibrary);
   const nanoseconds = members * nanosecondsOf(cost);
-  const crowded = !loaded && members < 8 && performance.now() < libraryBusyUntil;
+  const crowded = !loaded && members < LONG_BATCH && performance.now() < libraryBusyUntil;
   const shareable =
     job.units > 1 && nanoseconds > WORTH_SHARING_NANOSECONDS && !forLibrary && !crowded && (!loaded || loaded.source);
   const team = platform.team();
