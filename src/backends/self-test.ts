@@ -48,6 +48,20 @@ export function selfTest(kernels: KernelSet, size: number): void {
   kernels.solve({ size, count: size, side: 'left', adjoint: false }, lu, left);
   kernels.solve({ size, count: size, side: 'right', adjoint: false }, lu, right);
   expect('solver', times(a, times(left, probe)), times(b, probe));
+
+  // A few columns take routines of their own.
+  for (const adjoint of [false, true]) {
+    const [column, back, shape] = [
+      sample(size, 3),
+      blank(2 * size),
+      { ...square(size), columns: 1, adjointA: adjoint },
+    ];
+    kernels.solve({ size, count: 1, side: 'left', adjoint }, lu, column);
+    for (const set of [tinyKernels, kernels]) {
+      set.multiply(shape, a, column, back);
+      expect(set === kernels ? 'product with a vector' : 'solver for a vector', back, probe);
+    }
+  }
   expect('solver', times(right, times(a, probe)), times(b, probe));
 
   if (size > 64) return selfTest(kernels, 12);

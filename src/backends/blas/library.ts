@@ -66,7 +66,7 @@ function integerCells(): (value: number) => Int32Array {
 }
 
 const letter = (character: string): Uint8Array => new Uint8Array(Uint8Array.of(character.charCodeAt(0), 0).buffer);
-const [N, C, L, R, U, V] = [...'NCLRUV'].map(letter);
+const [N, T, C, L, R, U, V] = [...'NTCLRUV'].map(letter);
 const [ONE, ZERO] = [1, 0].map((re) => new Float64Array(Float64Array.of(re, 0).buffer));
 
 const at = ({ data, offset }: MatrixView): Float64Array => (offset ? data.subarray(offset) : data);
@@ -74,11 +74,22 @@ const at = ({ data, offset }: MatrixView): Float64Array => (offset ? data.subarr
 /** From this size, three real products for a complex one (zgemm3m) save more than splitting the matrices costs. */
 export const THREE_PRODUCTS_FROM = 400;
 
+// The matrix routines first repack their matrix, which for this few columns takes longer than the work.
+const FEW_COLUMNS = 4;
+// Below this size a call into the library for each column takes longer than the work.
+const LEAST_SIZE_BY_COLUMNS = 64;
+
+function conjugate(values: Float64Array, count: number): Float64Array {
+  for (let i = 1; i < 2 * count; i += 2) values[i] = -values[i];
+  return values;
+}
+
 /** LAPACK is column-major, so it sees every row-major matrix as its transpose. */
 function kernelsFrom(routine: (name: string, pointers: number, letters: number) => Routine): KernelSet {
   const zgemm3m = attempt(() => routine('zgemm3m', 13, 2));
   const [zgemm, dgemm] = [routine('zgemm', 13, 2), routine('dgemm', 13, 2)];
   const [zgetrf, ztrsm, zgeev] = [routine('zgetrf', 6, 0), routine('ztrsm', 11, 4), routine('zgeev', 14, 2)];
+  const [zgemv, ztrsv] = [routine('zgemv', 11, 1), routine('ztrsv', 8, 3)];
   const int = integerCells();
   const status = new Int32Array(new ArrayBuffer(8));
 
@@ -92,11 +103,22 @@ function kernelsFrom(routine: (name: string, pointers: number, letters: number) 
     };
 
   const [usual, large] = [zgemm, zgemm3m ?? zgemm].map(product);
+  // BLAS can conjugate a matrix only while transposing it, so the vectors are conjugated instead.
+  const byColumns: KernelSet['multiply'] = ({ rows, inner, columns, adjointA }, a, b, c) => {
+    const [x, y] = [adjointA ? conjugate(at(b).slice(0, 2 * inner * columns), inner * columns) : at(b), at(c)];
+    const [m, n, step] = (adjointA ? [rows, inner, columns] : [inner, rows, columns]).map(int);
+    for (let k = 0; k < 2 * columns; k += 2)
+      zgemv(adjointA ? N : T, m, n, ONE, at(a), m, x.subarray(k), step, ZERO, y.subarray(k), step, 1);
+    if (adjointA) conjugate(y, rows * columns);
+  };
   let pivots = new Int32Array(0);
 
   return {
-    multiply: (shape, a, b, c) =>
-      (Math.min(shape.rows, shape.inner, shape.columns) < THREE_PRODUCTS_FROM ? usual : large)(shape, a, b, c),
+    multiply(shape, a, b, c) {
+      const least = Math.min(shape.rows, shape.inner);
+      if (shape.columns <= FEW_COLUMNS && least >= LEAST_SIZE_BY_COLUMNS && !shape.adjointB) byColumns(shape, a, b, c);
+      else (Math.min(least, shape.columns) < THREE_PRODUCTS_FROM ? usual : large)(shape, a, b, c);
+    },
     multiplyReal: product(dgemm),
 
     factor(size, lu) {
@@ -113,15 +135,23 @@ function kernelsFrom(routine: (name: string, pointers: number, letters: number) 
     // Aᵀ = P·L·U. A left solve is Xᵀ·op(Aᵀ) = Bᵀ to LAPACK, and a right solve is op(Aᵀ)·Xᵀ = Bᵀ.
     solve({ size, count, side, adjoint }, lu, b, runs = plainRuns) {
       const left = side === 'left';
+      const few = left && count <= FEW_COLUMNS;
       const [n, rows, columns] = [int(size), int(left ? count : size), int(left ? size : count)];
       const triangle = (part: Uint8Array): void => {
         const diagonal = part === L ? U : N;
-        ztrsm(left ? R : L, part, adjoint ? C : N, diagonal, rows, columns, ONE, at(lu), n, at(b), rows, 1, 1, 1, 1);
+        if (!few || size < LEAST_SIZE_BY_COLUMNS) {
+          ztrsm(left ? R : L, part, adjoint ? C : N, diagonal, rows, columns, ONE, at(lu), n, at(b), rows, 1, 1, 1, 1);
+          return;
+        }
+        if (adjoint) conjugate(at(b), size * count);
+        for (let k = 0; k < 2 * count; k += 2)
+          ztrsv(part, adjoint ? N : T, diagonal, n, at(lu), n, at(b).subarray(k), rows, 1, 1, 1);
+        if (adjoint) conjugate(at(b), size * count);
       };
       const pivots = { data: lu.data, offset: lu.offset + 2 * size * size };
       const interchange = (forward: boolean): void =>
         runs.interchange(b, pivots, size, left ? 1 : count, left ? count : 1, forward);
-      if (count <= 4 && left && !adjoint && runs.substitute) {
+      if (few && size < LEAST_SIZE_BY_COLUMNS && !adjoint && runs.substitute) {
         runs.substitute(b, lu, size, count);
         return interchange(false);
       }

@@ -12,8 +12,8 @@ export interface Cost {
 
 // Handing out a job takes a few microseconds.
 const WORTH_SHARING_NANOSECONDS = 15_000;
-// From a complex product of about 80 × 80, a library's own threads pay.
-const THREADED_BY_LIBRARY_FLOPS = 4e6;
+// From a complex product of about 230 × 230, a library's own threads gain more than their spinning costs afterwards.
+const THREADED_BY_LIBRARY_FLOPS = 1e8;
 const LEAST_PART_NANOSECONDS = 8000;
 
 // A library's threads spin for about this long after their work, and would take the cores from the team's.

@@ -12,6 +12,10 @@ interface Reduction {
   keepDims: boolean;
 }
 
+function addRows(out: Float64Array, source: Float64Array): void {
+  for (let i = 0; i < source.length;) for (let o = 0; o < out.length; o++) out[o] += source[i++];
+}
+
 function reduction(start: number, fold?: (total: number, value: number) => number, average = false): Kernel<Reduction> {
   return (backend, { x }, { axis, reductionIndices, keepDims }) => {
     const axes = parseAxisParam(axis ?? reductionIndices ?? x.shape.map((_, each) => each), x.shape);
@@ -20,11 +24,15 @@ function reduction(start: number, fold?: (total: number, value: number) => numbe
     const source = backend.values(x);
     return backend.create(shape, average ? 'float32' : x.dtype, (out) => {
       out.fill(start);
-      forEachRun(x.shape, [stridesOf(x.shape), stridesOf(kept)], (count, i, _, o, step) => {
-        const end = i + count;
-        if (fold) for (; i < end; i++, o += step) out[o] = fold(out[o], source[i]);
-        else for (; i < end; i++, o += step) out[o] += source[i];
-      });
+      // Sums over all but the last axes, as in the gradient of a complex factor, would be visited two entries at a time.
+      const leading = kept.every((length, each) => length === 1 || !axes.some((axis) => axis > each));
+      if (!fold && leading) addRows(out, source);
+      else
+        forEachRun(x.shape, [stridesOf(x.shape), stridesOf(kept)], (count, i, _, o, step) => {
+          const end = i + count;
+          if (fold) for (; i < end; i++, o += step) out[o] = fold(out[o], source[i]);
+          else for (; i < end; i++, o += step) out[o] += source[i];
+        });
       if (average) for (let i = 0; i < out.length; i++) out[i] /= source.length / out.length;
     });
   };
