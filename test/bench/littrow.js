@@ -41,27 +41,27 @@ const MODELS = {
   },
 };
 
-function evaluate() {
+function evaluate(run) {
   const [f, x] = [MODELS[work.kind], exact(work.parameters ?? work.density)];
-  if (mode === 'value') return { values: [...f(x).dataSync()] };
+  if (mode === 'value' || (mode === 'turns' && run % 2 === 0)) return { values: [...f(x).dataSync()] };
   const { value, grad, jacobian: whole } = work.kind === 'trapezoid' ? jacobian(f, x) : tf.valueAndGrad(f)(x);
   return { values: [...value.dataSync()], gradient: [...(grad ?? whole).dataSync()] };
 }
 
-function once() {
+function once(run) {
   let result;
-  tf.tidy(() => void (result = evaluate()));
+  tf.tidy(() => void (result = evaluate(run)));
   return result;
 }
 
 // JavaScript is compiled while it runs, so the warm-up is a length of time and not one call.
-if (warm) for (const end = performance.now() + 3000; performance.now() < end;) once();
+if (warm) for (let run = 0, end = performance.now() + 3000; performance.now() < end;) once(run++);
 
 let result;
 const cpuBefore = process.cpuUsage();
-const seconds = Array.from({ length: runs }, () => {
+const seconds = Array.from({ length: runs }, (_, run) => {
   const start = performance.now();
-  result = once();
+  result = once(run);
   return (performance.now() - start) / 1000;
 });
 const { user, system } = process.cpuUsage(cpuBefore);

@@ -1,14 +1,17 @@
-// npm run bench [-- peers [ROW…] | limits | methods [ENTRY…] | features | discs | metagratings FOLDER]
+// npm run bench [-- peers [ROW…] | cost [ROW…] | limits | methods [ENTRY…] | features | discs | metagratings FOLDER]
 // Tables go to standard output, progress to standard error.
 import { availableParallelism, cpus } from 'node:os';
 import { compare } from './comparison.js';
 import { discs } from './discs.js';
 import { features } from './features.js';
+import { gradientCost } from './gradient-cost.js';
 import { limits } from './limits.js';
 import { metagratings } from './metagratings.js';
 import { methods } from './methods.js';
 
-const PARTS = new Map(Object.entries({ peers: compare, limits, methods, features, discs, metagratings }));
+const PARTS = new Map(
+  Object.entries({ peers: compare, cost: gradientCost, limits, methods, features, discs, metagratings }),
+);
 const [part = 'peers', ...selection] = process.argv.slice(2);
 if (!PARTS.has(part)) throw new Error(`Expected one of ${[...PARTS.keys()].join(', ')}.`);
 
