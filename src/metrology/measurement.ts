@@ -13,24 +13,33 @@ import { RANGES } from '../rcwa/light.js';
 import { POLARIZATIONS, type Polarization } from '../rcwa/polarization.js';
 
 export const COORDINATES = ['wavelength', 'theta', 'phi'] as const;
-export const QUANTITIES = ['R', 'T', 'psi', 'delta'] as const;
-type Quantity = (typeof QUANTITIES)[number];
+
+type Index = 1 | 2 | 3 | 4;
+/** The Mueller matrix over M11, row by row. */
+export const MUELLER = [1, 2, 3, 4].flatMap((i) => [1, 2, 3, 4].map((j) => `M${i}${j}`)).slice(1) as Exclude<
+  `M${Index}${Index}`,
+  'M11'
+>[];
+
+export const QUANTITIES = ['R', 'T', 'psi', 'delta', 'N', 'C', 'S', ...MUELLER] as const;
+export type Quantity = (typeof QUANTITIES)[number];
 
 export const COLUMNS = [
   ...COORDINATES,
   'polarization',
   'm',
   'n',
+  'bandwidth',
   ...QUANTITIES,
   ...QUANTITIES.map((name) => `sigma_${name}`),
 ];
 
 /** What was measured at one point. A missing coordinate comes from the model's light; m and n default to 0. */
 export type MeasuredRow = Partial<
-  Record<(typeof COORDINATES)[number] | 'm' | 'n' | Quantity | `sigma_${Quantity}`, number>
+  Record<(typeof COORDINATES)[number] | 'm' | 'n' | 'bandwidth' | Quantity | `sigma_${Quantity}`, number>
 > & {
-  /** s or p. */
-  polarization?: Polarization;
+  /** s, p or unpolarized. */
+  polarization?: Polarization | 'unpolarized';
   /** Where the row is in its file, for messages. */
   line?: number;
 };
@@ -41,6 +50,8 @@ export interface Measurement {
   compare?: 'psi-delta' | 'rho';
   /** Its file, for messages. */
   name?: string;
+  /** What the file was read as, and the digest of its bytes, for reports. */
+  origin?: { format: string; sha256: string };
 }
 
 /** One measured number, and the row that it came from. */
@@ -65,7 +76,7 @@ function checkRow(row: MeasuredRow, key: string): void {
   for (const [name, value] of Object.entries(row)) {
     const cell = `${key}, ${name}`;
     if (value === undefined) continue;
-    if (name === 'polarization') checkChoice(value, cell, POLARIZATIONS);
+    if (name === 'polarization') checkChoice(value, cell, [...POLARIZATIONS, 'unpolarized']);
     else if (name === 'm' || name === 'n') checkWhole(value, cell, -1e6, 1e6);
     else if (typeof value !== 'number') throw new InputError(cell, `expected a number, but got ${describe(value)}`);
     else checkValues([value], cell, name.startsWith('sigma') ? POSITIVE : VALID[name]);
@@ -93,7 +104,7 @@ function rhoOf(row: MeasuredRow, key: string): Datum[] {
 }
 
 function dataOf(measurement: Measurement, listKey: string): Datum[] {
-  checkKeys(measurement, listKey, ['rows', 'compare', 'name']);
+  checkKeys(measurement, listKey, ['rows', 'compare', 'name', 'origin']);
   const { rows, compare = 'psi-delta', name } = measurement;
   checkList(rows, `${listKey}.rows`);
   checkChoice(compare, `${listKey}.compare`, ['psi-delta', 'rho']);

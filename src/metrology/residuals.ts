@@ -78,7 +78,7 @@ export function compareWith(data: Datum[], light: Partial<Light>): Comparison {
           ? real(angles.rho)
           : quantity === 'rho-im'
             ? imaginary(angles.rho)
-            : angles[quantity];
+            : angles[quantity as 'psi'];
       });
       batch.forEach((point, row) => {
         const lost = anglesAt[point].find(

@@ -1,65 +1,21 @@
 import { dirname, resolve } from 'node:path';
-import { parse } from 'yaml';
 import { InputError } from '../errors.js';
 import type { Structure } from '../geometry/structure.js';
 import { exact } from '../linalg/exact.js';
-import { checkChoice, checkKeys, checkList, checkValues, describe, NumberReader } from '../linalg/input.js';
+import { checkKeys, checkList, describe, NumberReader } from '../linalg/input.js';
 import { scoped } from '../linalg/tree.js';
 import { readMaterial } from '../materials/material.js';
-import { UNITS, type Material, type Unit } from '../materials/types.js';
+import { type Material, type Unit } from '../materials/types.js';
 import type { Measurement } from '../metrology/measurement.js';
 import { readParameters, type Model } from '../metrology/model.js';
-import { RANGES, type Light } from '../rcwa/light.js';
+import { type Light } from '../rcwa/light.js';
 import { readDensityFile } from './density-file.js';
+import { parseDocument, STRUCTURE_KEYS } from './document.js';
 import { isName, type Scope } from './expression.js';
 import { readText } from './files.js';
 import { readMaterialFile } from './material-file.js';
-import { parseMeasurementTable } from './tables.js';
+import { FILE_KEYS, readMeasurementFile, type FileOptions } from './measurement-file.js';
 import { isRecord, materialTemplate, templateOf, type Context } from './template.js';
-
-/** The version of the scenario format. A file that states none is version 1. */
-const VERSION = 1;
-
-const STRUCTURE_KEYS = ['unit', 'lattice', 'superstrate', 'layers', 'substrate'];
-const KEYS = [
-  'version',
-  'parameters',
-  'materials',
-  ...STRUCTURE_KEYS,
-  'light',
-  'source',
-  'outputs',
-  'solver',
-  'measurements',
-];
-
-function parseDocument(text: string): Record<string, unknown> {
-  let document: unknown;
-  try {
-    document = parse(text, { merge: true, maxAliasCount: 10_000, logLevel: 'error' });
-  } catch (error) {
-    throw new InputError(
-      '',
-      `it is not valid YAML or JSON: ${(error as Error).message.split('\n')[0].replace(/:$/, '')}`,
-    );
-  }
-  if (!isRecord(document))
-    throw new InputError(
-      '',
-      `expected a scenario with keys such as superstrate and layers, but got ${describe(document).slice(0, 60)}`,
-    );
-  if ((document.version ?? VERSION) !== VERSION) {
-    throw new InputError(
-      'version',
-      `this Littrow reads version ${VERSION}, but the file is version ${describe(document.version)}`,
-    );
-  }
-  checkKeys(document, '', KEYS);
-  checkChoice(document.unit ?? 'nm', 'unit', Object.keys(UNITS));
-  for (const key of ['superstrate', 'substrate']) if (!document[key]) throw new InputError(key, 'is missing');
-  // A heading with nothing under it is the same as none.
-  return Object.fromEntries(Object.entries(document).filter(([, value]) => value !== null));
-}
 
 function defineMaterials(materials: unknown, context: Context, unit: Unit): void {
   if (!isRecord(materials))
@@ -79,29 +35,9 @@ function defineMaterials(materials: unknown, context: Context, unit: Unit): void
   }
 }
 
-function loadMeasurement(entry: unknown, key: string, folder: string): Measurement {
-  checkKeys(entry, key, ['file', 'theta', 'wavelengths', 'compare']);
-  const { file, theta, wavelengths, compare } = entry as Pick<Measurement, 'compare'> & {
-    file: unknown;
-    theta?: number;
-    wavelengths?: number[];
-  };
-  if (typeof file !== 'string') throw new InputError(`${key}.file`, `expected a path, but got ${describe(file)}`);
-  let rows = parseMeasurementTable(readText(resolve(folder, file), `${key}.file`), file);
-  if (theta !== undefined) {
-    checkValues([theta], `${key}.theta`, RANGES.theta);
-    rows = rows.map((row) => ({ ...row, theta }));
-  }
-  if (wavelengths !== undefined) {
-    checkList(wavelengths, `${key}.wavelengths`, 2);
-    checkValues(wavelengths, `${key}.wavelengths`);
-    rows = rows.filter(
-      ({ wavelength }) => wavelength !== undefined && wavelength >= wavelengths[0] && wavelength <= wavelengths[1],
-    );
-    if (rows.length === 0)
-      throw new InputError(`${key}.wavelengths`, `no row of ${file} has a wavelength in [${wavelengths.join(', ')}]`);
-  }
-  return { rows, compare, name: file };
+function loadMeasurement(entry: Measurement, key: string, folder: string, unit: Unit): Measurement {
+  checkKeys(entry, key, [...FILE_KEYS, 'compare']);
+  return { ...readMeasurementFile(entry as FileOptions, key, { folder, unit }), compare: entry.compare };
 }
 
 /** Reads a YAML or JSON scenario as a model. With `measurements: false`, its measurement files are not opened. */
@@ -139,7 +75,7 @@ export async function loadScenario(path: string, { measurements = true } = {}): 
       const template = templateOf(document[key], key, context);
       return [key, (scope: Scope) => template(scope, new Map())];
     });
-  const entries = (document.measurements ?? []) as unknown[];
+  const entries = (document.measurements ?? []) as Measurement[];
   checkList(entries, 'measurements');
   return {
     parameters,
@@ -147,6 +83,8 @@ export async function loadScenario(path: string, { measurements = true } = {}): 
     light: (scope) => light(scope, new Map()) as Partial<Light>,
     ...Object.fromEntries(optional),
     solver: document.solver as Model['solver'],
-    measurements: measurements ? entries.map((entry, i) => loadMeasurement(entry, `measurements[${i}]`, folder)) : [],
+    measurements: measurements
+      ? entries.map((entry, i) => loadMeasurement(entry, `measurements[${i}]`, folder, unit))
+      : [],
   };
 }

@@ -1,0 +1,53 @@
+import { parse } from 'yaml';
+import { InputError } from '../errors.js';
+import { checkChoice, checkKeys, describe } from '../linalg/input.js';
+import { UNITS } from '../materials/types.js';
+import { isRecord } from './template.js';
+
+/** The version of the scenario format. A file that states none is version 1. */
+const VERSION = 1;
+
+export const STRUCTURE_KEYS = ['unit', 'lattice', 'superstrate', 'layers', 'substrate'];
+const KEYS = [
+  'version',
+  'parameters',
+  'materials',
+  ...STRUCTURE_KEYS,
+  'light',
+  'source',
+  'outputs',
+  'solver',
+  'measurements',
+  'samples',
+  'plan',
+  'derived',
+  'fit',
+];
+
+export function parseDocument(text: string): Record<string, unknown> {
+  let document: unknown;
+  try {
+    document = parse(text, { merge: true, maxAliasCount: 10_000, logLevel: 'error' });
+  } catch (error) {
+    throw new InputError(
+      '',
+      `it is not valid YAML or JSON: ${(error as Error).message.split('\n')[0].replace(/:$/, '')}`,
+    );
+  }
+  if (!isRecord(document))
+    throw new InputError(
+      '',
+      `expected a scenario with keys such as superstrate and layers, but got ${describe(document).slice(0, 60)}`,
+    );
+  if ((document.version ?? VERSION) !== VERSION) {
+    throw new InputError(
+      'version',
+      `this Littrow reads version ${VERSION}, but the file is version ${describe(document.version)}`,
+    );
+  }
+  checkKeys(document, '', KEYS);
+  checkChoice(document.unit ?? 'nm', 'unit', Object.keys(UNITS));
+  for (const key of ['superstrate', 'substrate']) if (!document[key]) throw new InputError(key, 'is missing');
+  // A heading with nothing under it is the same as none.
+  return Object.fromEntries(Object.entries(document).filter(([, value]) => value !== null));
+}
