@@ -4,9 +4,11 @@ import { chmodSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { build } from 'esbuild';
 import { buildWasm } from './build-wasm.js';
+import { bundleOptimizationJs } from './bundle-optimization-js.js';
 
 rmSync('dist', { recursive: true, force: true });
 await buildWasm();
+await bundleOptimizationJs();
 execFileSync(process.execPath, [createRequire(import.meta.url).resolve('typescript/bin/tsc'), '--noCheck'], {
   stdio: 'inherit',
 });
