@@ -1,22 +1,16 @@
 import { ComputationError, InputError } from '../src/errors.js';
-import { checkComputedVector, checkCount, checkNonNegative } from './checks.js';
+import { checkCount, checkNonNegative } from './checks.js';
+import {
+  evaluatePoint,
+  initialScales,
+  type GradientProblem,
+  type LossAndGradient,
+  type Point,
+} from './gradient-problem.js';
 import { projectLinearised, restoreFeasibility, type Metric } from './projection.js';
 import { clamp, createRegion, type Region } from './region.js';
-import type { Domain, Iteration, MaybePromise, Minimum } from './types.js';
+import type { Iteration, Minimum } from './types.js';
 import type { Vector } from './vectors.js';
-
-export interface LossAndGradient {
-  loss: number;
-  gradient: number[];
-}
-
-export interface GradientProblem extends Domain {
-  /**
-   * Returns undefined where the model is invalid; the step is then shortened and tried with the same `iteration`.
-   * `iteration` counts from 0 and can select a mini-batch.
-   */
-  evaluate(x: number[], iteration: number): MaybePromise<LossAndGradient | undefined>;
-}
 
 export interface AdamOptions {
   /**
@@ -31,10 +25,6 @@ export interface AdamOptions {
   /** Stop at the first loss at or below this. */
   targetLoss?: number;
   onIteration?(state: Iteration): void;
-}
-
-interface Point extends LossAndGradient {
-  x: number[];
 }
 
 const MEAN_DECAY = 0.9;
@@ -100,14 +90,6 @@ export async function adam(problem: GradientProblem, options: AdamOptions = {}):
   }
 }
 
-async function evaluatePoint(problem: GradientProblem, x: number[], iteration: number): Promise<Point | undefined> {
-  const result = await problem.evaluate([...x], iteration);
-  if (!result) return undefined;
-  if (!Number.isFinite(result.loss)) throw new ComputationError(`loss is ${result.loss}`);
-  checkComputedVector('gradient', result.gradient, x.length);
-  return { x, loss: result.loss, gradient: [...result.gradient] };
-}
-
 /** The feasible point nearest to x - rate · gains · slope, if one is found. */
 function descend(region: Region, x: number[], slope: Vector, gains: Vector, rate: number): number[] | undefined {
   const free = x.map((value, j) => value - rate * gains[j] * slope[j]);
@@ -130,10 +112,8 @@ class Moments {
   private count = 0;
 
   constructor(private readonly region: Region) {
-    const { start, lower, upper } = region;
-    this.scales = start.map((value, j) =>
-      lower[j] === upper[j] ? 0 : ([upper[j] - lower[j], Math.abs(value), -lower[j], upper[j]].find(isScale) ?? 0),
-    );
+    const { start } = region;
+    this.scales = initialScales(region);
     this.mean = start.map(() => 0);
     this.square = start.map(() => 0);
   }
@@ -164,8 +144,4 @@ class Moments {
   dropMomentum(): void {
     this.mean.fill(0);
   }
-}
-
-function isScale(value: number): boolean {
-  return value > 0 && value < Infinity;
 }

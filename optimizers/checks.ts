@@ -14,8 +14,9 @@ export function checkNonNegative(key: string, value: number): void {
   if (!Number.isFinite(value) || value < 0) throw new InputError(key, `must be finite and >= 0, not ${value}`);
 }
 
-export function checkCount(key: string, value: number): void {
-  if (!Number.isInteger(value) || value < 0) throw new InputError(key, `must be an integer >= 0, not ${value}`);
+export function checkCount(key: string, value: number, least = 0): void {
+  if (!Number.isInteger(value) || value < least)
+    throw new InputError(key, `must be an integer >= ${least}, not ${value}`);
 }
 
 export function checkComputedVector(key: string, values: Vector, length: number): void {

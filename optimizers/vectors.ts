@@ -17,3 +17,17 @@ export function subtract(a: Vector, b: Vector): number[] {
 export function columnNorms(rows: readonly Vector[]): number[] {
   return rows[0].map((_, j) => norm(rows.map((row) => row[j])));
 }
+
+/** sum += factor · vector, in place. */
+export function addMultiple(sum: number[], factor: number, vector: Vector): void {
+  for (let i = 0; i < sum.length; i++) sum[i] += factor * vector[i];
+}
+
+/** origin + factor · direction */
+export function along(origin: Vector, factor: number, direction: Vector): number[] {
+  return origin.map((value, i) => value + factor * direction[i]);
+}
+
+export function maxNorm(a: Vector): number {
+  return a.reduce((largest, value) => Math.max(largest, Math.abs(value)), 0);
+}
