@@ -1,7 +1,14 @@
 export { adam } from './adam.js';
-export type { AdamOptions, GradientProblem, LossAndGradient } from './adam.js';
+export type { AdamOptions } from './adam.js';
+export { globalSearch } from './global-search.js';
+export type { GlobalMinima, GlobalProblem, GlobalSearchOptions } from './global-search.js';
+export type { GradientProblem, LossAndGradient } from './gradient-problem.js';
+export { lbfgsb } from './lbfgsb.js';
+export type { LbfgsbOptions } from './lbfgsb.js';
 export { levenbergMarquardt } from './levenberg-marquardt.js';
 export type { LeastSquaresProblem, LevenbergMarquardtOptions, ResidualsAndJacobian } from './levenberg-marquardt.js';
+export { samplePosterior } from './posterior.js';
+export type { PosteriorOptions, PosteriorProblem, PosteriorSamples } from './posterior.js';
 export { standardErrors } from './standard-errors.js';
 export type { StandardErrors } from './standard-errors.js';
 export type { Domain, Iteration, Minimum } from './types.js';

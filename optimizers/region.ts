@@ -28,6 +28,11 @@ export function clamp({ lower, upper }: Region, x: Vector): number[] {
   return x.map((value, j) => Math.min(Math.max(value, lower[j]), upper[j]));
 }
 
+/** The indices of the variables that their bounds do not hold fixed. */
+export function freeVariables({ lower, upper }: Region): number[] {
+  return [...lower.keys()].filter((j) => lower[j] < upper[j]);
+}
+
 /** For an `x` within the bounds. */
 export function meetsConstraints({ constraints }: Region, x: number[]): boolean {
   return constraints?.(x).values.every((value) => value >= 0) ?? true;

@@ -31,3 +31,11 @@ export function along(origin: Vector, factor: number, direction: Vector): number
 export function maxNorm(a: Vector): number {
   return a.reduce((largest, value) => Math.max(largest, Math.abs(value)), 0);
 }
+
+export function sum(a: Vector): number {
+  return a.reduce((total, value) => total + value, 0);
+}
+
+export function mean(a: Vector): number {
+  return sum(a) / a.length;
+}
