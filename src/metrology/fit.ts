@@ -1,200 +1,169 @@
-import { adam, levenbergMarquardt, standardErrors, type Domain, type Minimum } from '../../optimizers/index.js';
-import type tf from '../backends/tfjs.cjs';
-import { ComputationError, InputError } from '../errors.js';
-import { exact } from '../linalg/exact.js';
-import { checkChoice, checkKeys, checkWhole } from '../linalg/input.js';
-import { scoped } from '../linalg/tree.js';
-import { readProblem, type Problem } from '../rcwa/problem.js';
-import type { Listeners, Settings } from '../rcwa/settings.js';
-import { chooseTruncation, type Truncation } from '../rcwa/truncation.js';
-import { readMeasurements } from './measurement.js';
-import { collectingWarnings, readModel, type Model, type Variable } from './model.js';
+import { studentQuantile } from '../../optimizers/student.js';
+import { dot } from '../../optimizers/vectors.js';
+import type { Listeners } from '../rcwa/settings.js';
+import { cautionsOn } from './cautions.js';
+import { ignoreInvalid, settle, type Fitting, type Found } from './descent.js';
+import { experimentOf, type Prepared } from './experiment.js';
+import { checkBounded, posteriorOf, rivalsAmong, search, type Counted } from './exploration.js';
+import { soundingOf, type Estimate, type FitResult, type FittedParameter } from './fit-result.js';
+import { readFitSettings, type FitSettings } from './fit-settings.js';
+import { collectingWarnings, freeIn, readModel, type CheckedModel, type Model, type Variable } from './model.js';
+import { Objective, type Misfit } from './objective.js';
 import { passivity } from './passivity.js';
-import { pointJacobian } from './point-jacobian.js';
-import { compareWith } from './residuals.js';
-import type { Circumstances } from './results.js';
+import type { Reading } from './readings.js';
+import { CONFIDENCE, rmsOf } from './statistics.js';
+import { derivedAt, sigmaAlong, spreadOf, truncationShift } from './uncertainty.js';
 
-export const OPTIMIZERS = ['levenberg-marquardt', 'adam'] as const;
+export interface FitOptions extends FitSettings, Listeners {}
 
-export interface FitOptions extends Listeners {
-  /** By default `levenberg-marquardt`. */
-  optimizer?: (typeof OPTIMIZERS)[number];
-  /** By default 100, or 1000 for Adam. */
-  maxIterations?: number;
-}
+const OUTLYING = 4;
 
-export interface FittedParameter {
-  value: number;
-  /** One standard error: 0 if the parameter was not free, and Infinity if the data do not determine it. */
-  sigma: number;
-  free: boolean;
-}
+const needsMore = (needed: Prepared, { resolutions }: Prepared): boolean =>
+  needed.resolutions.some(
+    ({ harmonics, slices }, k) => harmonics.count > resolutions[k].harmonics.count || slices > resolutions[k].slices,
+  );
 
-export interface FitResult<Name extends string = string> extends Circumstances {
-  parameters: Record<Name, FittedParameter>;
-  /** Of the unweighted residuals. */
-  rms: number;
-  /** Absent unless the data have sigmas and outnumber the free parameters. */
-  reducedChiSquared?: number;
-  /** The number of measured values. */
-  count: number;
-  converged: boolean;
-  /** Why the optimiser stopped. */
-  reason: string;
-  iterations: number;
-}
-
-type Linear = { residuals: number[]; jacobian: number[][] };
-
-const sumOfSquares = (values: number[]): number => values.reduce((sum, value) => sum + value * value, 0);
-
-async function minimize(
-  domain: Domain,
-  evaluate: (x: number[]) => Linear | undefined,
-  options: FitOptions,
-): Promise<Minimum & Linear> {
-  const { maxIterations } = options;
-  if (options.optimizer !== 'adam') return levenbergMarquardt({ ...domain, evaluate }, { maxIterations });
-  const lossAt = (x: number[]): { loss: number; gradient: number[] } | undefined => {
-    const linear = evaluate(x);
-    const slope = (k: number): number =>
-      2 * linear!.residuals.reduce((sum, residual, i) => sum + residual * linear!.jacobian[i][k], 0);
-    return linear && { loss: sumOfSquares(linear.residuals), gradient: x.map((_, k) => slope(k)) };
+async function findMinimum(
+  fitting: Fitting,
+  start: number[],
+  listeners: Listeners,
+): Promise<{ best: Found; minima?: Counted[] }> {
+  let best = await settle(fitting, start);
+  const goOn = async (from: Found): Promise<Found> => {
+    const next = await settle(fitting, from.x);
+    return { ...next, iterations: from.iterations + next.iterations };
   };
-  const minimum = await adam({ ...domain, evaluate: lossAt }, { maxIterations });
-  return { ...minimum, ...evaluate(minimum.x)! };
-}
-
-/** Without sigmas, the scatter of the residuals stands for the noise. */
-function errorsOf({ residuals, jacobian }: Linear, weighted: boolean): number[] {
-  const freedom = residuals.length - jacobian[0].length;
-  if (!weighted && freedom <= 0) return jacobian[0].map(() => Infinity);
-  return standardErrors(jacobian, weighted ? 1 : sumOfSquares(residuals) / freedom).sigmas;
-}
-
-function nudged({ value, min, max }: Variable): number {
-  const step = 1e-4 * Math.min(Math.abs(value), max - min);
-  return value + step <= max ? value + step : value - step;
-}
-
-/** χ² over the degrees of freedom, if the data have sigmas and there are any. */
-function reducedChiSquaredOf({ residuals, jacobian }: Linear, weighted: boolean): number | undefined {
-  const freedom = residuals.length - jacobian[0].length;
-  return weighted && freedom > 0 ? sumOfSquares(residuals) / freedom : undefined;
-}
-
-// With one degree of freedom, chance exceeds this less than twice in a thousand fits.
-const POOR_FIT = 10;
-
-function cautions(free: Variable[], x: number[], sigmas: number[], count: number, chiSquared = 0): string[] {
-  const poor = `the model misses the data by far more than their sigmas (reduced χ² ${chiSquared.toPrecision(3)}), so the standard errors are too small. Check the model, or start elsewhere.`;
-  const why = count > free.length ? 'the data do not determine' : 'there are too few values to estimate an error for';
-  const byParameter = free.flatMap(({ name, min, max }, k) => [
-    ...(x[k] === min || x[k] === max
-      ? [`${name} ended on its bound ${x[k]}, where its standard error is only a guide.`]
-      : []),
-    ...(sigmas[k] === Infinity ? [`${why} ${name}.`] : []),
-  ]);
-  return chiSquared > POOR_FIT ? [poor, ...byParameter] : byParameter;
-}
-
-/** Fits the parameters that have bounds to the model's measurements, by least squares on exact Jacobians. */
-export async function fit<Name extends string>(model: Model<Name>, options: FitOptions = {}): Promise<FitResult<Name>> {
-  checkKeys(options, '', ['optimizer', 'maxIterations', 'onWarning', 'onProgress']);
-  checkChoice(options.optimizer ?? OPTIMIZERS[0], 'optimizer', OPTIMIZERS);
-  checkWhole(options.maxIterations ?? 1, 'maxIterations', 1, 1e9);
-  const checked = readModel(model);
-  const free = checked.variables.filter(({ role }) => role === 'free');
-  if (free.length === 0) throw new InputError('parameters', 'none is free; give one a min and a max');
-  const data = readMeasurements(model.measurements);
-  const comparison = scoped(() => compareWith(data, checked.at([], []).light));
-  const { warnings, ...listeners } = collectingWarnings(options);
-
-  const problemAt = (values: tf.Tensor[]): Problem => {
-    const { structure, light } = checked.at(free, values);
-    return readProblem(structure, comparison.lightFrom(light), { scalarsOnly: true });
-  };
-  const prepare = (x: number[]): { settings: Settings; truncation: Truncation } =>
-    scoped(() => {
-      const problem = problemAt(x.map((value) => exact(value)));
-      const { settings, truncation } = chooseTruncation(
-        problem,
-        { ...model.solver, ...listeners },
-        { derivative: true, allPoints: false },
-      );
-      return { settings: { ...settings, used: new Set() }, truncation };
-    });
-
-  const sigmas = data.map(({ sigma }) => sigma ?? 1);
-  const bounds = {
-    lower: free.map(({ min }) => min),
-    upper: free.map(({ max }) => max),
-    constraints: passivity(checked, free, (light) => comparison.lightFrom(light).wavelength),
-  };
-  let evaluations = 0;
-  let best = Infinity;
-  const descend = (start: number[], { settings }: ReturnType<typeof prepare>): Promise<Minimum & Linear> => {
-    const observation = comparison.observation(settings);
-    const evaluate = (x: number[]): Linear | undefined => {
-      const stage = `step ${++evaluations}${best < Infinity ? `, rms ${best.toPrecision(4)}` : ''}`;
-      const onFraction = (fraction: number): void => options.onProgress?.({ stage, fraction });
-      try {
-        const parameters = free.map(({ name }, k) => ({ name, value: x[k] }));
-        const { residuals, jacobian } = comparison.residuals(
-          pointJacobian(problemAt, parameters, { ...settings, onFraction }, observation),
-        );
-        best = Math.min(best, Math.sqrt(sumOfSquares(residuals) / data.length));
-        return {
-          residuals: residuals.map((residual, i) => residual / sigmas[i]),
-          jacobian: jacobian.map((row, i) => row.map((slope) => slope / sigmas[i])),
-        };
-      } catch (error) {
-        // A trial step may make a width negative or land on an anomaly. The optimiser then takes a shorter one.
-        if (best < Infinity && (error instanceof InputError || error instanceof ComputationError)) return undefined;
-        throw error;
-      }
-    };
-    return minimize({ start, ...bounds }, evaluate, options);
-  };
-
-  const start = free.map(({ value }) => value);
-  let prepared = prepare(start);
-  // Round numbers often put the start on a Rayleigh anomaly, where there is no derivative.
-  let minimum = await descend(start, prepared).catch((error: unknown) => {
-    if (!(error instanceof ComputationError) || best < Infinity) throw error;
-    return descend(free.map(nudged), prepared);
-  });
-  let { iterations } = minimum;
+  const minima = fitting.settings.global ? await search(fitting, best.x) : undefined;
+  if (minima?.length) best = await goOn({ ...minima[0], iterations: best.iterations + minima[0].iterations });
   // A truncation that was searched for at the start must also hold for the profile that was found.
-  const needed = prepared.truncation.history && prepare(minimum.x);
-  if (
-    needed &&
-    (needed.truncation.harmonics > prepared.truncation.harmonics || needed.settings.slices > prepared.settings.slices)
-  ) {
-    minimum = await descend(minimum.x, (prepared = needed));
-    iterations += minimum.iterations;
+  const needed = fitting.prepared.searched && fitting.experiment.prepare(best.x, listeners);
+  if (needed && needsMore(needed, fitting.prepared)) {
+    fitting.prepared = needed;
+    best = await goOn(best);
   }
+  return { best, minima };
+}
 
-  const weighted = data[0].sigma !== undefined;
-  const [errors, reducedChiSquared] = [errorsOf(minimum, weighted), reducedChiSquaredOf(minimum, weighted)];
-  cautions(free, minimum.x, errors, data.length, reducedChiSquared).forEach(listeners.onWarning);
-  const parameters = checked.variables.map((variable): [string, FittedParameter] => {
-    const k = free.indexOf(variable);
-    return [
-      variable.name,
-      k < 0 ? { value: variable.value, sigma: 0, free: false } : { value: minimum.x[k], sigma: errors[k], free: true },
-    ];
+function estimatesAt(
+  fitting: Fitting,
+  misfit: Misfit,
+  { variables, derived, information }: { variables: Variable[]; derived: [string, Reading][]; information: number[][] },
+  onWarning: (message: string) => void,
+): Pick<FitResult, 'parameters' | 'derived' | 'free' | 'covariance' | 'correlations'> {
+  const { experiment, objective } = fitting;
+  const { sigmas, ...spread } = spreadOf(information, experiment.free);
+  let shift: number[] | undefined;
+  try {
+    shift = truncationShift(fitting, misfit);
+  } catch (error) {
+    ignoreInvalid(error);
+    onWarning(`the truncation error is unknown, since a finer solve failed: ${(error as Error).message}`);
+  }
+  const fromScatter = (!experiment.weighted || objective.robust) && objective.freedom > 0;
+  const reach = studentQuantile((1 + CONFIDENCE) / 2, fromScatter ? objective.freedom : Infinity);
+  const estimate = ({ value, slopes }: Reading, sigma: number, { min = -Infinity, max = Infinity } = {}): Estimate => ({
+    value,
+    sigma,
+    interval: [Math.max(min, value - reach * sigma), Math.min(max, value + reach * sigma)],
+    ...(shift && sigma < Infinity && { truncationError: Math.abs(dot(slopes, shift)) }),
   });
+  const parameterOf = (variable: Variable): FittedParameter => {
+    const k = experiment.free.indexOf(variable);
+    if (k < 0) return { value: variable.value, sigma: 0, free: false };
+    return {
+      ...estimate({ value: misfit.x[k], slopes: misfit.x.map((_, j) => +(j === k)) }, sigmas[k], variable),
+      free: true,
+    };
+  };
   return {
-    parameters: Object.fromEntries(parameters) as Record<Name, FittedParameter>,
-    rms: Math.sqrt(sumOfSquares(minimum.residuals.map((residual, i) => residual * sigmas[i])) / data.length),
-    reducedChiSquared,
+    parameters: Object.fromEntries(variables.map((variable) => [variable.name, parameterOf(variable)])),
+    derived: Object.fromEntries(
+      derived.map(([name, each]) => [name, estimate(each, sigmaAlong(information, each.slopes))]),
+    ),
+    ...spread,
+  };
+}
+
+function qualityOf(
+  { experiment, objective }: Fitting,
+  misfit: Misfit,
+  { measurements = [] }: Model,
+): Pick<FitResult, 'rms' | 'reducedChiSquared' | 'count' | 'outliers' | 'measurements' | 'data'> {
+  const { data, free, weighted } = experiment;
+  const kept = objective.standardized(misfit).filter((r) => !objective.robust || Math.abs(r) <= OUTLYING);
+  const coordinates = experiment.coordinates(misfit.x);
+  return {
+    rms: rmsOf(misfit.residuals),
+    reducedChiSquared:
+      weighted && kept.length > free.length ? dot(kept, kept) / (kept.length - free.length) : undefined,
     count: data.length,
-    converged: minimum.converged,
-    reason: minimum.reason,
-    iterations,
-    truncation: prepared.truncation,
-    shortcuts: [...prepared.settings.used].sort(),
+    ...(objective.robust && { outliers: data.length - kept.length }),
+    measurements: measurements.map(({ name, origin }, place) => {
+      const own = misfit.residuals.filter((_, i) => data[i].measurement === place);
+      return { name, ...origin, count: own.length, rms: own.length && rmsOf(own) };
+    }),
+    data: data.map((datum, i) => ({
+      ...soundingOf(datum, coordinates[i]),
+      measured: datum.value,
+      model: datum.value + misfit.residuals[i],
+    })),
+  };
+}
+
+/** All that can be checked without the data. */
+export function checkFit(
+  model: Model,
+  options: FitOptions,
+): { checked: CheckedModel; settings: FitSettings; free: Variable[] } {
+  const stated = readFitSettings(options, '', ['onWarning', 'onProgress']);
+  const checked = readModel(model);
+  const settings = { ...readFitSettings(model.fit ?? {}, 'fit'), ...stated };
+  const free = freeIn(checked);
+  if (settings.global) checkBounded(free, 'a global search');
+  derivedAt(model, checked, [], [], false);
+  return { checked, settings, free };
+}
+
+/** Fits the parameters that have bounds or priors to the model's measurements, on exact Jacobians. */
+export async function fit<Name extends string>(model: Model<Name>, options: FitOptions = {}): Promise<FitResult<Name>> {
+  const { checked, settings, free } = checkFit(model as Model, options);
+  const experiment = experimentOf(model as Model, checked, free);
+  const { warnings, ...listeners } = collectingWarnings(options);
+  const start = free.map(({ value }) => value);
+  const derivedFor = (x: number[], slopes = false): [string, Reading][] =>
+    derivedAt(model as Model, checked, free, x, slopes);
+  const fitting: Fitting = {
+    experiment,
+    settings,
+    objective: new Objective(experiment, settings.loss),
+    prepared: experiment.prepare(start, listeners),
+    region: {
+      lower: free.map(({ min }) => min),
+      upper: free.map(({ max }) => max),
+      constraints: passivity(experiment),
+    },
+    onProgress: options.onProgress,
+  };
+
+  const { best, minima } = await findMinimum(fitting, start, listeners);
+  const { x, misfit, converged, reason, iterations } = best;
+  const information = fitting.objective.information(misfit);
+  const facts = { variables: checked.variables, derived: derivedFor(x, true), information };
+  const estimates = estimatesAt(fitting, misfit, facts, listeners.onWarning);
+  const rivals = minima && rivalsAmong(fitting, minima, best);
+  const result: FitResult = {
+    ...estimates,
+    ...qualityOf(fitting, misfit, model as Model),
+    ...{ converged, reason, iterations },
+    ...(rivals && { rivals }),
+    ...(settings.posterior && {
+      posterior: await posteriorOf(fitting, { x, rivals, covariance: estimates.covariance }, derivedFor),
+    }),
+    settings,
+    truncation: fitting.prepared.truncation,
+    shortcuts: [...fitting.prepared.used].sort(),
     warnings,
   };
+  cautionsOn(result, experiment, fitting.objective.standardized(misfit), information).forEach(listeners.onWarning);
+  return result as FitResult<Name>;
 }

@@ -6,11 +6,14 @@ import {
   checkValues,
   checkWhole,
   describe,
+  NOT_NEGATIVE,
   POSITIVE,
   type Range,
 } from '../linalg/input.js';
 import { RANGES } from '../rcwa/light.js';
 import { POLARIZATIONS, type Polarization } from '../rcwa/polarization.js';
+import type { Instrument } from './instrument.js';
+import type { Parametric } from './model.js';
 
 export const COORDINATES = ['wavelength', 'theta', 'phi'] as const;
 
@@ -44,10 +47,18 @@ export type MeasuredRow = Partial<
   line?: number;
 };
 
-export interface Measurement {
+/** Standard deviations by quantity. `mueller` stands for all of M12 to M44. */
+export type Sigmas = Partial<Record<Quantity | 'mueller', number>>;
+
+export interface Measurement<Name extends string = string> {
   rows: readonly MeasuredRow[];
   /** Whether to compare Ψ and Δ themselves (the default), or the real and imaginary parts of tan Ψ·exp(iΔ). */
   compare?: 'psi-delta' | 'rho';
+  /** For every row, in place of its own. */
+  sigma?: Sigmas;
+  instrument?: Parametric<Name, Instrument>;
+  /** One of the model's `samples`. By default the model's own structure. */
+  sample?: string;
   /** Its file, for messages. */
   name?: string;
   /** What the file was read as, and the digest of its bytes, for reports. */
@@ -61,7 +72,11 @@ export interface Datum {
   sigma?: number;
   row: MeasuredRow;
   key: string;
+  /** The place of its measurement in the list. */
+  measurement: number;
 }
+
+export const isPower = (quantity: Datum['quantity']): quantity is 'R' | 'T' => quantity === 'R' || quantity === 'T';
 
 // Noise and calibration carry a fraction a little outside 0 to 1, but not as far as percent would.
 const FRACTION: Range = {
@@ -69,7 +84,16 @@ const FRACTION: Range = {
   text: 'a fraction of the incident power, not a percentage',
 };
 const PSI: Range = { holds: (value) => value >= -5 && value <= 95, text: 'between 0 and 90 degrees' };
-const VALID: Record<string, Range | undefined> = { ...RANGES, R: FRACTION, T: FRACTION, psi: PSI };
+const RATIO: Range = { holds: (value) => Math.abs(value) < 2, text: 'between −1 and 1' };
+const VALID: Record<string, Range | undefined> = {
+  ...RANGES,
+  ...Object.fromEntries(QUANTITIES.map((name) => [name, RATIO])),
+  R: FRACTION,
+  T: FRACTION,
+  psi: PSI,
+  delta: undefined,
+  bandwidth: NOT_NEGATIVE,
+};
 
 function checkRow(row: MeasuredRow, key: string): void {
   checkKeys(row, key, [...COLUMNS, 'line']);
@@ -81,12 +105,29 @@ function checkRow(row: MeasuredRow, key: string): void {
     else if (typeof value !== 'number') throw new InputError(cell, `expected a number, but got ${describe(value)}`);
     else checkValues([value], cell, name.startsWith('sigma') ? POSITIVE : VALID[name]);
   }
-  if ((row.m || row.n) && (row.psi ?? row.delta) !== undefined)
-    throw new InputError(key, 'psi and delta belong to the order (0, 0)');
+  const specular = (row.m || row.n) && QUANTITIES.find((name) => !isPower(name) && row[name] !== undefined);
+  if (specular)
+    throw new InputError(key, `psi and delta belong to the order (0, 0), and so do N, C, S and Mueller matrices`);
 }
 
+/** The sigma of each quantity that has one. */
+export function readSigmas(stated: Sigmas, key: string): [Quantity, number][] {
+  checkKeys(stated, key, [...QUANTITIES, 'mueller']);
+  for (const [name, sigma] of Object.entries(stated)) {
+    if (typeof sigma !== 'number')
+      throw new InputError(`${key}.${name}`, `expected a number, but got ${describe(sigma)}`);
+    checkValues([sigma], `${key}.${name}`, POSITIVE);
+  }
+  return QUANTITIES.flatMap((name): [Quantity, number][] => {
+    const sigma = stated[name] ?? (name.startsWith('M') ? stated.mueller : undefined);
+    return sigma === undefined ? [] : [[name, sigma]];
+  });
+}
+
+type Value = Pick<Datum, 'quantity' | 'value' | 'sigma'>;
+
 /** tan Ψ·exp(iΔ), with the sigmas of Ψ and Δ carried through to each part. */
-function rhoOf(row: MeasuredRow, key: string): Datum[] {
+function rhoOf(row: MeasuredRow, key: string): Value[] {
   if (row.psi === undefined || row.delta === undefined)
     throw new InputError(key, 'comparing rho needs both psi and delta');
   if ((row.sigma_psi === undefined) !== (row.sigma_delta === undefined)) {
@@ -98,41 +139,43 @@ function rhoOf(row: MeasuredRow, key: string): Datum[] {
     row.sigma_psi &&
     radians * Math.hypot((1 + size ** 2) * row.sigma_psi * radial, size * row.sigma_delta! * tangential);
   return [
-    { quantity: 'rho-re', value: size * cos, sigma: spread(cos, sin), row, key },
-    { quantity: 'rho-im', value: size * sin, sigma: spread(sin, cos), row, key },
+    { quantity: 'rho-re', value: size * cos, sigma: spread(cos, sin) },
+    { quantity: 'rho-im', value: size * sin, sigma: spread(sin, cos) },
   ];
 }
 
-function dataOf(measurement: Measurement, listKey: string): Datum[] {
-  checkKeys(measurement, listKey, ['rows', 'compare', 'name', 'origin']);
-  const { rows, compare = 'psi-delta', name } = measurement;
+function valuesIn(row: MeasuredRow, key: string, compare: Measurement['compare']): Value[] {
+  const values = QUANTITIES.flatMap((quantity): Value[] =>
+    row[quantity] === undefined ? [] : [{ quantity, value: row[quantity], sigma: row[`sigma_${quantity}`] }],
+  );
+  const others = values.filter(({ quantity }) => quantity !== 'psi' && quantity !== 'delta');
+  return compare === 'rho' && others.length < values.length ? [...others, ...rhoOf(row, key)] : values;
+}
+
+function dataOf(measurement: Measurement, listKey: string, place: number): Datum[] {
+  checkKeys(measurement, listKey, ['rows', 'compare', 'sigma', 'instrument', 'sample', 'name', 'origin']);
+  const { rows, compare = 'psi-delta', sigma = {}, name } = measurement;
   checkList(rows, `${listKey}.rows`);
   checkChoice(compare, `${listKey}.compare`, ['psi-delta', 'rho']);
+  const sigmas = Object.fromEntries(
+    readSigmas(sigma, `${listKey}.sigma`).map(([name, size]) => [`sigma_${name}`, size]),
+  );
   return rows.flatMap((row, i) => {
     const key = name && row?.line ? `${name}, line ${row.line}` : `${listKey}.rows[${i}]`;
     checkRow(row, key);
-    const measured = QUANTITIES.filter((quantity) => row[quantity] !== undefined);
-    const data = measured.map((quantity): Datum => ({
-      quantity,
-      value: row[quantity]!,
-      sigma: row[`sigma_${quantity}`],
-      row,
-      key,
-    }));
-    const powers = data.filter(({ quantity }) => quantity === 'R' || quantity === 'T');
-    return compare === 'rho' && powers.length < data.length ? [...powers, ...rhoOf(row, key)] : data;
+    return valuesIn({ ...row, ...sigmas }, key, compare).map((value) => ({ ...value, row, key, measurement: place }));
   });
 }
 
-export function readMeasurements(measurements: readonly Measurement[] = []): Datum[] {
-  checkList(measurements, 'measurements');
-  const data = measurements.flatMap((measurement, i) => dataOf(measurement, `measurements[${i}]`));
+/** `keyOf` names a measurement in messages. */
+export function readMeasurements(measurements: readonly Measurement[], keyOf: (place: number) => string): Datum[] {
+  const data = measurements.flatMap((measurement, i) => dataOf(measurement, keyOf(i), i));
   if (data.length === 0) throw new InputError('measurements', 'a fit needs at least one measured value');
   const unweighted = data.find(({ sigma }) => sigma === undefined);
   if (unweighted && data.some(({ sigma }) => sigma !== undefined)) {
     throw new InputError(
       unweighted.key,
-      `${unweighted.quantity} has no sigma, but other values have; give sigmas for all or none`,
+      `${unweighted.quantity} has no sigma, but other values have; give sigmas for all or none, as columns or under ${keyOf(unweighted.measurement)}.sigma`,
     );
   }
   return data;

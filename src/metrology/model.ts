@@ -2,19 +2,24 @@ import type tf from '../backends/tfjs.cjs';
 import { InputError } from '../errors.js';
 import type { Structure } from '../geometry/structure.js';
 import { exact } from '../linalg/exact.js';
-import { checkKeys, checkValues, describe } from '../linalg/input.js';
+import { checkKeys, checkValues, describe, POSITIVE, type Range, type Scalar } from '../linalg/input.js';
 import type { Light } from '../rcwa/light.js';
 import { checkOptions, type Listeners, type SolverOptions } from '../rcwa/settings.js';
 import type { Beam } from '../sources/beam.js';
 import type { Dipole } from '../sources/dipole.js';
 import type { Measurement } from './measurement.js';
+import type { FitSettings } from './fit-settings.js';
 import type { Outputs } from './outputs.js';
+import type { Plan } from './plan.js';
+
+/** What is known of a parameter from elsewhere, as a normal distribution. */
+export type Prior = { mean: number; sigma: number };
 
 /**
- * A plain number is a constant. A `{value}` is differentiated by `sensitivity` and held in a fit, and with a bound it is
- * free in a fit too.
+ * A plain number is a constant. A `{value}` is differentiated by `sensitivity` and held in a fit, and with a bound or a
+ * prior it is free in a fit too. `tolerance` is its standard deviation in fabrication.
  */
-export type Parameter = number | { value: number; min?: number; max?: number };
+export type Parameter = number | { value: number; min?: number; max?: number; prior?: Prior; tolerance?: number };
 
 /** A part of a model that is fixed, or is made from the parameters, which it gets as scalar tensors. */
 export type Parametric<Name extends string, Part> = Part | ((parameters: Record<Name, tf.Tensor>) => Part);
@@ -32,7 +37,15 @@ export interface Model<Name extends string = string> {
   /** What each row of the results has besides efficiencies, Ψ and Δ. */
   outputs?: Parametric<Name, Outputs>;
   solver?: SolverOptions;
-  measurements?: readonly Measurement[];
+  measurements?: readonly Measurement<Name>[];
+  /** Other structures with the same parameters, for the measurements that name them. */
+  samples?: Record<string, Parametric<Name, Structure>>;
+  /** Measurements that are yet to be made, at the points of `light`. */
+  plan?: Plan<Name> | readonly Plan<Name>[];
+  /** Quantities that a fit reports with their errors. */
+  derived?: Parametric<Name, Record<string, Scalar>>;
+  /** Defaults for the options of `fit`. */
+  fit?: FitSettings;
 }
 
 export interface Variable {
@@ -41,26 +54,34 @@ export interface Variable {
   min: number;
   max: number;
   role: 'constant' | 'held' | 'free';
+  prior?: Prior;
+  tolerance?: number;
 }
 
 function readParameter(name: string, parameter: Parameter): Variable {
   const key = `parameters.${name}`;
-  const checkNumber = (number: unknown, numberKey: string): void => {
+  const checkNumber = (number: unknown, numberKey: string, range?: Range): void => {
     if (typeof number !== 'number') throw new InputError(numberKey, `expected a number, but got ${describe(number)}`);
-    checkValues([number], numberKey);
+    checkValues([number], numberKey, range);
   };
   if (typeof parameter !== 'object') {
     checkNumber(parameter, key);
     return { name, value: parameter, min: -Infinity, max: Infinity, role: 'constant' };
   }
-  checkKeys(parameter, key, ['value', 'min', 'max']);
+  checkKeys(parameter, key, ['value', 'min', 'max', 'prior', 'tolerance']);
   const bounds = (['min', 'max'] as const).filter((bound) => parameter[bound] !== undefined);
   for (const part of ['value', ...bounds] as const) checkNumber(parameter[part], `${key}.${part}`);
-  const { value, min = -Infinity, max = Infinity } = parameter;
+  const { value, min = -Infinity, max = Infinity, prior, tolerance } = parameter;
+  if (tolerance !== undefined) checkNumber(tolerance, `${key}.tolerance`, POSITIVE);
+  if (prior !== undefined) {
+    checkKeys(prior, `${key}.prior`, ['mean', 'sigma']);
+    checkNumber(prior.mean, `${key}.prior.mean`);
+    checkNumber(prior.sigma, `${key}.prior.sigma`, POSITIVE);
+  }
   if (min >= max) throw new InputError(key, `min (${min}) must be below max (${max}); leave both out to hold it`);
   if (value < min || value > max)
     throw new InputError(key, `the value ${value} is outside its bounds [${min}, ${max}]`);
-  return { name, value, min, max, role: bounds.length ? 'free' : 'held' };
+  return { name, value, min, max, role: bounds.length || prior ? 'free' : 'held', prior, tolerance };
 }
 
 export function readParameters(parameters: Record<string, Parameter> = {}): Variable[] {
@@ -77,10 +98,26 @@ export interface CheckedModel {
     chosen: Variable[],
     values: tf.Tensor[],
   ): { structure: Structure; light: Partial<Light>; source?: Source; outputs?: Outputs };
+  /** The same for any one part. */
+  maker(chosen: Variable[], values: tf.Tensor[]): <Part>(part: Parametric<string, Part>) => Part;
 }
 
+const MODEL_KEYS = [
+  'parameters',
+  'structure',
+  'light',
+  'source',
+  'outputs',
+  'solver',
+  'measurements',
+  'samples',
+  'plan',
+  'derived',
+  'fit',
+];
+
 export function readModel<Name extends string>(model: Model<Name>, { source = false } = {}): CheckedModel {
-  checkKeys(model, '', ['parameters', 'structure', 'light', 'source', 'outputs', 'solver', 'measurements']);
+  checkKeys(model, '', MODEL_KEYS);
   if (source && !model.source) throw new InputError('source', 'is missing');
   if (!source && model.source)
     throw new InputError(
@@ -89,14 +126,17 @@ export function readModel<Name extends string>(model: Model<Name>, { source = fa
     );
   checkOptions(model.solver ?? {});
   const variables = readParameters(model.parameters);
-  const at: CheckedModel['at'] = (chosen, values) => {
+  const maker: CheckedModel['maker'] = (chosen, values) => {
     const entries = variables.map((variable) => [
       variable.name,
       values[chosen.indexOf(variable)] ?? exact(variable.value),
     ]);
-    const parameters = Object.fromEntries(entries) as Record<Name, tf.Tensor>;
-    const made = <Part>(part: Parametric<Name, Part>): Part =>
+    const parameters = Object.fromEntries(entries) as Record<string, tf.Tensor>;
+    return <Part>(part: Parametric<string, Part>): Part =>
       typeof part === 'function' ? (part as (given: typeof parameters) => Part)(parameters) : part;
+  };
+  const at: CheckedModel['at'] = (chosen, values) => {
+    const made = maker(chosen, values);
     return {
       structure: made(model.structure),
       light: made(model.light ?? {}),
@@ -104,7 +144,7 @@ export function readModel<Name extends string>(model: Model<Name>, { source = fa
       outputs: made(model.outputs),
     };
   };
-  return { variables, at };
+  return { variables, at, maker };
 }
 
 /** The parameters that `sensitivity` differentiates by. */
@@ -113,6 +153,13 @@ export function differentiated({ variables }: CheckedModel): Variable[] {
   if (chosen.length === 0)
     throw new InputError('parameters', 'there is none to differentiate by; write one as name: {value: …}');
   return chosen;
+}
+
+/** The parameters that a fit varies. */
+export function freeIn({ variables }: CheckedModel): Variable[] {
+  const free = variables.filter(({ role }) => role === 'free');
+  if (free.length === 0) throw new InputError('parameters', 'none is free; give one a min and a max');
+  return free;
 }
 
 /** Listeners that also collect each distinct warning for a report. */

@@ -5,8 +5,7 @@ import { exact, valuesOf } from '../linalg/exact.js';
 import { childKey } from '../linalg/input.js';
 import { linearize, unitDirections } from '../linalg/linearize.js';
 import { scoped } from '../linalg/tree.js';
-import { readAxis, type Axis, type Light } from '../rcwa/light.js';
-import type { CheckedModel, Variable } from './model.js';
+import type { Experiment } from './experiment.js';
 
 const LOSS_KEYS = ['k', 'damping', 'strength', 'amplitude'];
 
@@ -33,18 +32,13 @@ function lossesIn(part: unknown, key: string, wavelength: tf.Tensor): { key: str
 }
 
 /** Keeps each k or Im ε that depends on a free parameter from going negative, whatever expression it comes from. */
-export function passivity(
-  model: CheckedModel,
-  free: Variable[],
-  wavelengthsOf: (light: Partial<Light>) => Axis,
-): Domain['constraints'] {
+export function passivity({ free, structuresAt }: Experiment): Domain['constraints'] {
   const evaluate = (x: number[]): { key: string; value: number; gradient: number[] }[] =>
     scoped(() => {
       const keys = new Map<tf.Tensor, string>();
       const losses = (inputs: tf.Tensor[]): tf.Tensor[] => {
-        const { structure, light } = model.at(free, inputs);
-        const wavelength = readAxis(wavelengthsOf(light), 'light.wavelength');
-        for (const { key, loss } of lossesIn(structure, '', wavelength)) if (!keys.has(loss)) keys.set(loss, key);
+        for (const { structure, wavelength, key: sample } of structuresAt(inputs))
+          for (const { key, loss } of lossesIn(structure, sample, wavelength)) if (!keys.has(loss)) keys.set(loss, key);
         return [...keys.keys()];
       };
       return linearize(

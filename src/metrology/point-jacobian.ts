@@ -10,30 +10,35 @@ import { respond, type Response } from '../rcwa/response.js';
 import type { Settings } from '../rcwa/settings.js';
 
 /** Some quantities of each point. `observe` returns [points, count], and is told which points it has. */
-export interface Observation {
+export interface Observation<P extends Problem = Problem> {
   count: number;
-  observe(response: Response, points: number[]): tf.Tensor;
+  observe(response: Response, points: number[], problem: P): tf.Tensor;
 }
 
 /** Arrays over [points, quantities]: the values, and their derivatives by each parameter. */
 export type Table = { values: Float64Array; derivatives: Float64Array[] };
 
 /** A problem, and how each of its tensors moves with each parameter. */
-type Moving = { problem: Problem; tangents: Direction[] };
+type Moving<P> = { problem: P; tangents: Direction[] };
 
-function differentiateBatch(
-  { problem, tangents }: Moving,
+function differentiateBatch<P extends Problem>(
+  { problem, tangents }: Moving<P>,
   settings: Settings,
-  observation: Observation,
+  observation: Observation<P>,
   points: number[],
 ): Table {
   const tensors = tensorsIn(problem);
   const moving = tensors.flatMap((_, i) => (tangents.some((direction) => direction[i]) ? [i] : []));
   const size = points.length * observation.count;
   const evaluate = (inputs: tf.Tensor[]): tf.Tensor[] => {
-    const replaced = tensors.map((tensor, i) => inputs[moving.indexOf(i)] ?? tensor);
-    return [observation.observe(respond(withTensors(problem, replaced), settings), points)];
+    const moved = withTensors(
+      problem,
+      tensors.map((tensor, i) => inputs[moving.indexOf(i)] ?? tensor),
+    );
+    return [observation.observe(respond(moved, settings), points, moved)];
   };
+  if (moving.length === 0)
+    return { values: valuesOf(evaluate([])[0]), derivatives: tangents.map(() => new Float64Array(size)) };
 
   // Forward passes share much of their work, so a backward pass costs about three.
   if (tangents.length <= 3 * observation.count) {
@@ -78,24 +83,31 @@ function checkFinite(derivatives: Float64Array, name: string): void {
   }
 }
 
-/** The whole Jacobian of an observation by a few parameters, in the cheaper direction and within the memory budget. */
-export function pointJacobian(
-  problemAt: (parameters: tf.Tensor[]) => Problem,
+function movingAt<P extends Problem>(problemAt: (parameters: tf.Tensor[]) => P, values: number[]): Moving<P> {
+  if (values.length === 0) return { problem: problemAt([]), tangents: [] };
+  let recorded!: P;
+  return linearize(
+    (inputs) => tensorsIn((recorded = problemAt(inputs))),
+    values.map((value) => exact(value)),
+    ({ push }) => ({ problem: recorded, tangents: push(unitDirections(values.length)) }),
+  );
+}
+
+/**
+ * The whole Jacobian of an observation by a few parameters, in the cheaper direction and within the memory budget.
+ * Without parameters it is a plain solve.
+ */
+export function pointJacobian<P extends Problem>(
+  problemAt: (parameters: tf.Tensor[]) => P,
   parameters: { name: string; value: number }[],
   settings: Settings,
-  observation: Observation,
+  observation: Observation<P>,
 ): Table {
   return scoped(() => {
-    let recorded!: Problem;
-    const moving: Moving = linearize(
-      (inputs) => tensorsIn((recorded = problemAt(inputs))),
-      parameters.map(({ value }) => exact(value)),
-      ({ push }) => ({
-        problem: recorded,
-        tangents: push(unitDirections(parameters.length)),
-      }),
+    const moving = movingAt(
+      problemAt,
+      parameters.map(({ value }) => value),
     );
-
     moving.tangents.forEach((direction, k) =>
       tensorsIn(direction).forEach((each) => checkFinite(valuesOf(each), parameters[k].name)),
     );
@@ -106,7 +118,7 @@ export function pointJacobian(
       () => new Float64Array(count * observation.count),
     );
     let done = 0;
-    for (const points of batchesOf(moving.problem, settings, true)) {
+    for (const points of batchesOf(moving.problem, settings, parameters.length > 0)) {
       const onFraction = (fraction: number): void =>
         settings.onFraction?.((done + 0.5 * fraction * points.length) / count);
       const part = scoped(() =>

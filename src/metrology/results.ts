@@ -152,7 +152,7 @@ export async function simulate<Name extends string>(model: Model<Name>, listener
     const { response, settings, truncation } = solveProblem(problem, { ...model.solver, ...collecting });
     const observation = everything(problem, settings);
     const points = Array.from({ length: countPoints(problem) }, (_, point) => point);
-    const table = { values: valuesOf(observation.observe(response, points)), derivatives: [] };
+    const table = { values: valuesOf(observation.observe(response, points, problem)), derivatives: [] };
     const shortcuts = [...settings.used].sort();
     const { outputs } = checked.at([], []);
     const more = outputs ? [evaluateOutputs(solutionOf(problem, response, settings, truncation), outputs)] : [];

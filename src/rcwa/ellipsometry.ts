@@ -1,5 +1,5 @@
 import tf from '../backends/tfjs.cjs';
-import { divide, entry, imaginary, multiply, real, squaredModulus, type Complex } from '../linalg/complex.js';
+import { entry, imaginary, multiply, real, squaredModulus } from '../linalg/complex.js';
 import { exact, scaled, valuesOf } from '../linalg/exact.js';
 import { scoped } from '../linalg/tree.js';
 import type { Harmonics } from './harmonics.js';
@@ -11,13 +11,11 @@ import type { Response } from './response.js';
 export type Ellipsometry = {
   psi: tf.Tensor;
   delta: tf.Tensor;
-  /** tan Ψ·exp(iΔ), the conjugate of r_pp / r_ss. */
-  rho: Complex;
-  defined: Record<'psi' | 'delta' | 'rho', boolean[]>;
+  defined: Record<'psi' | 'delta', boolean[]>;
 };
 
 // An amplitude below this is rounding, and its phase means nothing.
-const NO_REFLECTION = 1e-14;
+export const NO_REFLECTION = 1e-14;
 
 const degrees = (y: tf.Tensor, x: tf.Tensor): tf.Tensor => scaled(tf.atan2(y, x), 180 / Math.PI);
 
@@ -28,7 +26,7 @@ export function ellipsometryOf({ reflected }: Response, harmonics: Harmonics, so
       const present = Array.from(valuesOf(squaredModulus(amplitude)), (power) => power > NO_REFLECTION ** 2);
       const mask = exact(present.map((each) => [+each]));
       const placeholder = exact(present.map((each) => [each ? 0 : 1e-30, 0]));
-      return { present, amplitude, safe: tf.add(tf.mul(amplitude, mask), placeholder) };
+      return { present, safe: tf.add(tf.mul(amplitude, mask), placeholder) };
     });
     const phase = multiply(p.safe, s.safe, { conjugateA: true });
     const signed = degrees(imaginary(phase), real(phase));
@@ -37,11 +35,9 @@ export function ellipsometryOf({ reflected }: Response, harmonics: Harmonics, so
     return {
       psi: degrees(tf.sqrt(squaredModulus(p.safe)), tf.sqrt(squaredModulus(s.safe))),
       delta: tf.add(signed, exact(turn)),
-      rho: tf.mul(divide(p.amplitude, s.safe), exact([1, -1])),
       defined: {
         psi: s.present.map((each, point) => each || p.present[point]),
         delta: s.present.map((each, point) => each && p.present[point]),
-        rho: s.present,
       },
     };
   });

@@ -55,17 +55,22 @@ const STOKES = {
   ],
 };
 
+/** From the incident coherency to one order's, in efficiencies: [points, 4, 4, 2]. */
+export function coherencyOf(leaving: Leaving, pick: OrderPicker, solved: Linear[]): Complex {
+  if ('coherency' in leaving) return pick(leaving.coherency);
+  const weights = tf.expandDims(rootOfPower(pick(leaving.weights)), 3);
+  return coherencyMatrix(product(bothColumns(pick(leaving.amplitudes), solved), weights));
+}
+
 /** [points, 4, 4], in efficiencies. */
 export function muellerOf(leaving: Leaving, pick: OrderPicker, solved: Linear[], basis: Basis): tf.Tensor {
-  const coherency =
-    'coherency' in leaving
-      ? pick(leaving.coherency)
-      : coherencyMatrix(
-          product(bothColumns(pick(leaving.amplitudes), solved), tf.expandDims(rootOfPower(pick(leaving.weights)), 3)),
-        );
-  const inBasis = basis === 'sp' ? coherency : changed(coherency, coherencyMatrix(circular()));
+  const coherency = coherencyOf(leaving, pick, solved);
+  return muellerFrom(basis === 'sp' ? coherency : changed(coherency, coherencyMatrix(circular())));
+}
+
+export function muellerFrom(coherency: Complex): tf.Tensor {
   const stokes = complex(exact([STOKES.re]), exact([STOKES.im]));
-  return product(0.5, real(matMul(matMul(stokes, inBasis), stokes, { adjointB: true })));
+  return product(0.5, real(matMul(matMul(stokes, coherency), stokes, { adjointB: true })));
 }
 
 /**

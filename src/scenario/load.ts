@@ -1,20 +1,20 @@
 import { dirname, resolve } from 'node:path';
 import { InputError } from '../errors.js';
-import type { Structure } from '../geometry/structure.js';
 import { exact } from '../linalg/exact.js';
-import { checkKeys, checkList, describe, NumberReader } from '../linalg/input.js';
+import { describe, NumberReader } from '../linalg/input.js';
 import { scoped } from '../linalg/tree.js';
 import { readMaterial } from '../materials/material.js';
 import { type Material, type Unit } from '../materials/types.js';
+import { readFitSettings, type FitSettings } from '../metrology/fit-settings.js';
 import type { Measurement } from '../metrology/measurement.js';
 import { readParameters, type Model } from '../metrology/model.js';
-import { type Light } from '../rcwa/light.js';
+import type { Plan } from '../metrology/plan.js';
 import { readDensityFile } from './density-file.js';
-import { parseDocument, STRUCTURE_KEYS } from './document.js';
-import { isName, type Scope } from './expression.js';
+import { parseDocument } from './document.js';
+import { isName } from './expression.js';
 import { readText } from './files.js';
 import { readMaterialFile } from './material-file.js';
-import { FILE_KEYS, readMeasurementFile, type FileOptions } from './measurement-file.js';
+import { expressionsOf, measurementReader, parametric, samplesOf, structureOf, withInstrument } from './parts.js';
 import { isRecord, materialTemplate, templateOf, type Context } from './template.js';
 
 function defineMaterials(materials: unknown, context: Context, unit: Unit): void {
@@ -35,14 +35,19 @@ function defineMaterials(materials: unknown, context: Context, unit: Unit): void
   }
 }
 
-function loadMeasurement(entry: Measurement, key: string, folder: string, unit: Unit): Measurement {
-  checkKeys(entry, key, [...FILE_KEYS, 'compare']);
-  return { ...readMeasurementFile(entry as FileOptions, key, { folder, unit }), compare: entry.compare };
+/** A scenario whose measurement files are yet to be read. */
+export interface Scenario {
+  model: Model;
+  text: string;
+  /** The scenario's own path, and that of each file that it names. */
+  inputs: string[];
+  /** A `file` takes the place of the first measurement's, or is read for each that names none. */
+  readMeasurements(file?: string): Measurement[];
 }
 
-/** Reads a YAML or JSON scenario as a model. With `measurements: false`, its measurement files are not opened. */
-export async function loadScenario(path: string, { measurements = true } = {}): Promise<Model> {
-  const document = parseDocument(readText(path, ''));
+export function readScenario(path: string): Scenario {
+  const text = readText(path, '');
+  const document = parseDocument(text);
   const folder = dirname(path);
   const parameters = document.parameters as Model['parameters'];
   const variables = readParameters(parameters);
@@ -55,36 +60,42 @@ export async function loadScenario(path: string, { measurements = true } = {}): 
 
   const unit = (document.unit ?? 'nm') as Unit;
   const densities = new Map<string, number[][]>();
+  const inputs = [path];
+  const located = (file: string): string => inputs[inputs.push(resolve(folder, file)) - 1];
   const context: Context = {
     variables,
     materials: new Map(),
     readDensity: (file, key) =>
-      densities.get(file) ?? densities.set(file, readDensityFile(resolve(folder, file), key, file)).get(file)!,
-    readMaterial: (file, key) => readMaterialFile(resolve(folder, file), key, unit),
+      densities.get(file) ?? densities.set(file, readDensityFile(located(file), key, file)).get(file)!,
+    readMaterial: (file, key) => readMaterialFile(located(file), key, unit),
   };
   defineMaterials(document.materials ?? {}, context, unit);
-  const structure = templateOf(
-    Object.fromEntries(Object.entries(document).filter(([key]) => STRUCTURE_KEYS.includes(key))),
-    '',
-    context,
-  );
-  const light = templateOf(document.light ?? {}, 'light', context);
-  const optional = ['source', 'outputs']
-    .filter((key) => key in document)
-    .map((key) => {
-      const template = templateOf(document[key], key, context);
-      return [key, (scope: Scope) => template(scope, new Map())];
-    });
-  const entries = (document.measurements ?? []) as Measurement[];
-  checkList(entries, 'measurements');
-  return {
+  const structure = structureOf(document, '', context);
+  const parts = ['light', 'source', 'outputs']
+    .filter((key) => key === 'light' || key in document)
+    .map((key) => [key, parametric(templateOf(document[key] ?? {}, key, context))]);
+  const { plan, derived, samples, fit } = document;
+  const planOf = (entry: unknown, key: string): Plan => withInstrument(entry, key, context);
+  const model: Model = {
     parameters,
-    structure: (scope) => structure(scope, new Map()) as Structure,
-    light: (scope) => light(scope, new Map()) as Partial<Light>,
-    ...Object.fromEntries(optional),
+    structure,
+    ...Object.fromEntries(parts),
     solver: document.solver as Model['solver'],
-    measurements: measurements
-      ? entries.map((entry, i) => loadMeasurement(entry, `measurements[${i}]`, folder, unit))
-      : [],
+    ...(samples !== undefined && { samples: samplesOf(document, context) }),
+    ...(plan !== undefined && {
+      plan: Array.isArray(plan) ? plan.map((each, i) => planOf(each, `plan[${i}]`)) : planOf(plan, 'plan'),
+    }),
+    ...(derived !== undefined && { derived: expressionsOf(derived, 'derived', context) }),
+    ...(fit !== undefined && { fit: readFitSettings(fit as FitSettings, 'fit') }),
   };
+  const entries = (document.measurements ?? []) as { file?: unknown }[];
+  const readMeasurements = measurementReader(entries, context, { folder, unit });
+  for (const { file } of entries) if (typeof file === 'string') located(file);
+  return { model, text, inputs, readMeasurements };
+}
+
+/** Reads a YAML or JSON scenario as a model. With `measurements: false`, its measurement files are not opened. */
+export async function loadScenario(path: string, { measurements = true } = {}): Promise<Model> {
+  const { model, readMeasurements } = readScenario(path);
+  return { ...model, measurements: measurements ? readMeasurements() : [] };
 }

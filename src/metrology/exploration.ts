@@ -1,0 +1,120 @@
+import { globalSearch, samplePosterior } from '../../optimizers/index.js';
+import { dot, subtract } from '../../optimizers/vectors.js';
+import { InputError } from '../errors.js';
+import { descend, ignoreInvalid, trialMisfit, type Fitting, type Found } from './descent.js';
+import type { Marginal, Posterior, Rival } from './fit-result.js';
+import type { Variable } from './model.js';
+import type { Reading } from './readings.js';
+import { centralInterval, deviationOf, meanOf, quantile, rmsOf } from './statistics.js';
+
+// Beyond the nearest minimum: the others, and the shape of the posterior around them.
+
+export type Counted = Found & { count: number };
+
+export function checkBounded(variables: Variable[], purpose: string): void {
+  const open = variables.find(({ min, max }) => max - min === Infinity);
+  if (open) throw new InputError(`parameters.${open.name}`, `${purpose} needs both a min and a max`);
+}
+
+/** Every minimum found, best first. */
+export async function search(fitting: Fitting, start: number[]): Promise<Counted[]> {
+  const { region, objective, settings, onProgress } = fitting;
+  const quiet = { ...fitting, onProgress: undefined };
+  const { minima } = await globalSearch(
+    {
+      ...region,
+      start,
+      loss(x) {
+        const misfit = trialMisfit(fitting, x);
+        return misfit && objective.cost(misfit);
+      },
+      descend: (from) => descend(quiet, from).catch(ignoreInvalid),
+    },
+    {
+      seed: settings.seed ?? 1,
+      starts: settings.starts,
+      onProgress: (stage, fraction) => onProgress?.({ stage, fraction }),
+    },
+  );
+  return minima;
+}
+
+/** Descents that stopped short, or on the floor of the best minimum's own valley, are no rivals. */
+export function rivalsAmong({ experiment, objective }: Fitting, minima: Counted[], best: Found): Rival[] {
+  const least = objective.cost(best.misfit);
+  const reduced = Math.max(least / Math.max(1, objective.freedom), 1e-300);
+  const unit = experiment.weighted ? Math.max(1, reduced) : reduced;
+  const information = objective.information(best.misfit);
+  const isApart = ({ x }: Found): boolean => {
+    const shift = information.map((row) => dot(row, subtract(x, best.x)));
+    const isNear = x.every(
+      (value, k) => Math.abs(value - best.x[k]) < 1e-6 * (experiment.free[k].max - experiment.free[k].min),
+    );
+    return dot(shift, shift) > 1 && !isNear;
+  };
+  return minima
+    .filter((each) => each.converged && isApart(each))
+    .map(({ x, misfit, count }) => ({
+      parameters: Object.fromEntries(experiment.free.map(({ name }, k) => [name, x[k]])),
+      rms: rmsOf(misfit.residuals),
+      excess: (objective.cost(misfit) - least) / unit,
+      count,
+    }))
+    .sort((a, b) => a.excess - b.excess);
+}
+
+const marginalOf = (values: number[]): Marginal => ({
+  mean: meanOf(values),
+  sigma: deviationOf(values),
+  median: quantile(values, 0.5),
+  interval: centralInterval(values),
+});
+
+// A minimum this far above the best has e⁻¹⁰ of its density.
+const WEIGHTLESS = 20;
+
+export async function posteriorOf(
+  fitting: Fitting,
+  best: { x: number[]; covariance: number[][]; rivals?: Rival[] },
+  derivedAt: (x: number[]) => [string, Reading][],
+): Promise<Posterior> {
+  const { experiment, objective, region, settings, onProgress } = fitting;
+  const { x: start, covariance, rivals = [] } = best;
+  checkBounded(
+    experiment.free.filter((_, k) => covariance[k][k] === Infinity),
+    'the data do not determine it, so its posterior',
+  );
+  const { samples, acceptance, rHat, effectiveSize } = await samplePosterior(
+    {
+      ...region,
+      start,
+      covariance,
+      modes: rivals
+        .filter(({ excess }) => excess < WEIGHTLESS)
+        .map(({ parameters }) => experiment.free.map(({ name }) => parameters[name]!)),
+      logDensity(x) {
+        const misfit = trialMisfit(fitting, x);
+        return misfit && objective.logPosterior(misfit);
+      },
+    },
+    {
+      samples: settings.draws,
+      seed: settings.seed ?? 1,
+      onProgress: (fraction) => onProgress?.({ stage: 'sampling', fraction }),
+    },
+  );
+  const derived = samples.map(derivedAt);
+  return {
+    parameters: Object.fromEntries(
+      experiment.free.map(({ name }, k) => [
+        name,
+        { ...marginalOf(samples.map((x) => x[k])), rHat: rHat[k], effectiveSize: effectiveSize[k] },
+      ]),
+    ),
+    derived: Object.fromEntries(
+      derived[0].map(([name], i) => [name, marginalOf(derived.map((each) => each[i][1].value))]),
+    ),
+    acceptance,
+    draws: samples,
+  };
+}
