@@ -1,71 +1,58 @@
-import { installNodePlatform } from '../backends/node-platform.js';
-import { useBackend, type Backend } from '../backends/selection.js';
-import type { FitOptions } from '../metrology/fit.js';
+import { useBackend } from '../backends/selection.js';
+import type { FitSettings } from '../metrology/fit-settings.js';
 import type { Model } from '../metrology/model.js';
 import type { Listeners } from '../rcwa/settings.js';
 import { checkRequest, type Request } from '../report/plot/request.js';
-import { printable } from '../report/table.js';
-import { convergenceText, fitText, materialsText, resultsText, sensitivityText, sourceText } from '../report/text.js';
-import { progressBar } from './progress.js';
+import {
+  predictionSheet,
+  precisionSheet,
+  resultsSheet,
+  sensitivitySheet,
+  sourceSheet,
+  tolerancesSheet,
+} from '../report/sheets.js';
+import {
+  convergenceText,
+  materialsText,
+  resultsText,
+  sensitivityText,
+  sourceText,
+  tolerancesText,
+} from '../report/text.js';
+import { checkDestination } from './destination.js';
+import { deliver, onScenario, print, type Flags } from './running.js';
 
 // Each command imports what it needs when it runs, which keeps start-up short.
 
-export interface Flags extends Pick<FitOptions, 'optimizer' | 'maxIterations'> {
-  json?: boolean;
-  backend?: Backend;
-  byOrder?: boolean;
-  shortcuts?: boolean;
-  tolerance?: number;
-}
-
-/** The version of the JSON that the commands print. */
-const OUTPUT_VERSION = 1;
-
-installNodePlatform();
-
-function format<Result extends object>(result: Result, flags: Flags, asText: (result: Result) => string): string {
-  return `${flags.json ? JSON.stringify({ version: OUTPUT_VERSION, ...result }) : asText(result)}\n`;
-}
-
-function print<Result extends object>(result: Result, flags: Flags, asText: (result: Result) => string): void {
-  process.stdout.write(format(result, flags, asText));
-}
-
-async function onScenario<Result>(
-  file: string,
-  flags: Flags,
-  measurements: boolean,
-  work: (model: Model, listeners: Listeners) => Promise<Result>,
-): Promise<Result> {
-  const { loadScenario } = await import('../scenario/load.js');
-  const model = await loadScenario(file, { measurements });
-  if (flags.shortcuts === false) model.solver = { ...model.solver, shortcuts: false };
-  if (flags.backend) useBackend(flags.backend);
-  const bar = progressBar();
-  const onWarning = (message: string): void => {
-    bar.clear();
-    process.stderr.write(`littrow: warning: ${printable(message)}\n`);
-  };
-  try {
-    return await work(model, { onWarning, onProgress: bar.update });
-  } finally {
-    bar.clear();
-  }
-}
-
 async function solveOrDifferentiate(file: string, flags: Flags, sensitivity: boolean): Promise<void> {
   const byOrder = flags.byOrder ?? false;
-  const work = async (model: Model, listeners: Listeners): Promise<string> => {
+  const work = async (model: Model, listeners: Listeners): Promise<() => void> => {
     if (model.source) {
       const { radiate } = await import('../metrology/radiation.js');
-      return format(await radiate(model, { ...listeners, sensitivity }), flags, sourceText);
+      const result = await radiate(model, { ...listeners, sensitivity });
+      return () => deliver(result, flags, sourceText, sourceSheet);
     }
     const plane = await import('../metrology/results.js');
-    return sensitivity
-      ? format(await plane.sensitivity(model, listeners), flags, (results) => sensitivityText(results, byOrder))
-      : format(await plane.simulate(model, listeners), flags, (results) => resultsText(results, byOrder));
+    if (sensitivity) {
+      const result = await plane.sensitivity(model, listeners);
+      return () =>
+        deliver(
+          result,
+          flags,
+          () => sensitivityText(result, byOrder),
+          () => sensitivitySheet(result, byOrder),
+        );
+    }
+    const result = await plane.simulate(model, listeners);
+    return () =>
+      deliver(
+        result,
+        flags,
+        () => resultsText(result, byOrder),
+        () => resultsSheet(result, byOrder),
+      );
   };
-  process.stdout.write(await onScenario(file, flags, false, work));
+  (await onScenario(file, flags, false, work))();
 }
 
 export const solve = (file: string, flags: Flags): Promise<void> => solveOrDifferentiate(file, flags, false);
@@ -82,10 +69,12 @@ export async function converge(file: string, flags: Flags): Promise<void> {
 }
 
 export async function plot(file: string, flags: Flags & Request & { out: string }): Promise<void> {
-  const { checkDestination, draw, save } = await import('./plot.js');
+  const { draw, save } = await import('./plot.js');
   checkRequest(flags);
-  checkDestination(flags.out);
-  const picture = await onScenario(file, flags, false, (model, listeners) => draw(file, model, flags, listeners));
+  checkDestination('--out', flags.out, ['.svg', '.png']);
+  const picture = await onScenario(file, { ...flags, out: undefined }, false, (model, listeners) =>
+    draw(file, model, flags, listeners),
+  );
   await save(picture, file, flags.out);
 }
 
@@ -94,17 +83,42 @@ export async function materials(flags: Flags): Promise<void> {
   print({ materials: builtInMaterials() }, flags, materialsText);
 }
 
-export async function fit(file: string, flags: Flags): Promise<void> {
-  const { fit } = await import('../metrology/fit.js');
-  const { optimizer, maxIterations } = flags;
-  const result = await onScenario(file, flags, true, (model, listeners) =>
-    fit(model, { ...listeners, optimizer, maxIterations }),
+export async function fit(file: string, flags: Parameters<typeof import('./fit.js').runFit>[1]): Promise<void> {
+  await (await import('./fit.js')).runFit(file, flags);
+}
+
+export async function predict(file: string, flags: Flags): Promise<void> {
+  const [{ predict }, { predictionText }] = await Promise.all([
+    import('../metrology/predict.js'),
+    import('../report/fit-text.js'),
+  ]);
+  deliver(await onScenario(file, flags, 'unless planned', predict), flags, predictionText, predictionSheet);
+}
+
+export async function precision(file: string, flags: Flags & { choose?: number; targets?: string[] }): Promise<void> {
+  const [{ precision }, { precisionText }] = await Promise.all([
+    import('../metrology/precision.js'),
+    import('../report/fit-text.js'),
+  ]);
+  const { choose, targets } = flags;
+  const result = await onScenario(file, flags, 'unless planned', (model, listeners) =>
+    precision(model, { ...listeners, choose, targets }),
   );
-  print(result, flags, fitText);
-  if (!result.converged) {
-    process.stderr.write(`littrow: ${printable(file)}: the fit did not converge: ${result.reason}\n`);
-    process.exitCode = 1;
-  }
+  deliver(result, flags, precisionText, precisionSheet, { ...result, data: undefined });
+}
+
+export async function tolerances(file: string, flags: Flags & Pick<FitSettings, 'draws' | 'seed'>): Promise<void> {
+  const { tolerances } = await import('../metrology/tolerances.js');
+  const { draws, seed, byOrder = false } = flags;
+  const result = await onScenario(file, flags, false, (model, listeners) =>
+    tolerances(model, { ...listeners, draws, seed }),
+  );
+  deliver(
+    result,
+    flags,
+    () => tolerancesText(result, byOrder),
+    () => tolerancesSheet(result, byOrder),
+  );
 }
 
 export async function doctor(flags: Flags): Promise<void> {

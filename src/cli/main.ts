@@ -1,19 +1,18 @@
 #!/usr/bin/env node
-import { createRequire } from 'node:module';
 import { Command, CommanderError, InvalidArgumentError, Option } from 'commander';
 import { BACKENDS } from '../backends/selection.js';
 import { ComputationError, InputError } from '../errors.js';
+import { LOSSES, OPTIMIZERS } from '../metrology/fit-settings.js';
 import { AXES, COMPONENTS, NAMED_POLARIZATIONS, PICTURES, PLANES, QUANTITIES } from '../report/plot/request.js';
 import { printable } from '../report/table.js';
 import * as commands from './commands.js';
+import { VERSION } from './running.js';
 
 const [FAILED, BAD_INPUT] = [1, 2];
 
-const { version } = createRequire(import.meta.url)('../../../package.json') as { version: string };
-
 const program = new Command('littrow')
   .description('Differentiable RCWA: solve gratings and films, take derivatives, and fit profiles to measurements.')
-  .version(version)
+  .version(VERSION)
   .addHelpText('after', '\nExit status: 0 for success, 1 for a computation that failed, 2 for bad input.')
   .exitOverride();
 
@@ -25,11 +24,11 @@ function command(name: string, description: string): Command {
   );
 }
 
-function scenarioCommand(name: 'solve' | 'sensitivity' | 'converge' | 'fit' | 'plot', description: string): Command {
+function scenarioCommand(name: Exclude<keyof typeof commands, 'materials' | 'doctor'>, description: string): Command {
   return command(name, description)
     .argument('<file>', 'a scenario, in YAML or JSON')
     .option('--no-shortcuts', 'take the general path, without symmetry or other savings')
-    .action(async (file: string, flags: Parameters<typeof commands.plot>[1]) => {
+    .action(async (file: string, flags: Parameters<typeof commands.plot>[1] & Parameters<typeof commands.fit>[1]) => {
       try {
         await commands[name](file, flags);
       } catch (error) {
@@ -45,6 +44,11 @@ function positiveCount(text: string): number {
   return Number(text);
 }
 
+function wholeNumber(text: string): number {
+  if (!/^\d{1,9}$/.test(text)) throw new InvalidArgumentError('Expected a whole number, 0 or more.');
+  return Number(text);
+}
+
 function positiveNumber(text: string): number {
   if (!(Number(text) > 0 && Number(text) < Infinity)) throw new InvalidArgumentError('Expected a positive number.');
   return Number(text);
@@ -56,22 +60,52 @@ function finiteNumber(text: string): number {
 }
 
 const BY_ORDER = ['--by-order', 'list each diffraction order instead of the totals'] as const;
-scenarioCommand('solve', 'reflectance, transmittance, Ψ and Δ').option(...BY_ORDER);
-scenarioCommand('sensitivity', 'their derivatives by every parameter').option(...BY_ORDER);
+const OUT = ['--out <file>', 'also write the result to a file that ends in .csv or .json'] as const;
+const SEED = ['--seed <number>', 'of the random numbers; by default 1', wholeNumber] as const;
+scenarioCommand('solve', 'reflectance, transmittance, Ψ and Δ')
+  .option(...BY_ORDER)
+  .option(...OUT);
+scenarioCommand('sensitivity', 'their derivatives by every parameter')
+  .option(...BY_ORDER)
+  .option(...OUT);
 scenarioCommand('converge', 'show the result against orders and slices, and recommend both').option(
   '--tolerance <error>',
   'of any efficiency; by default 0.001',
   positiveNumber,
 );
 scenarioCommand('fit', 'fit the bounded parameters to the measurements')
-  .addOption(
-    new Option('--optimizer <name>', 'by default levenberg-marquardt').choices(['levenberg-marquardt', 'adam']),
+  .addOption(new Option('--optimizer <name>', 'by default levenberg-marquardt').choices(OPTIMIZERS))
+  .option('--max-iterations <count>', 'by default 100 for Levenberg-Marquardt, and else 1000', positiveCount)
+  .addOption(new Option('--loss <name>', 'by default squares; the others resist outliers').choices(LOSSES))
+  .option('--global', 'search all of the bounds, and report rival minima')
+  .option('--starts <count>', 'the descents of that search', positiveCount)
+  .option('--posterior', 'sample the posterior distribution')
+  .option('--draws <count>', 'the samples to keep; by default 2000', positiveCount)
+  .option(...SEED)
+  .option(
+    '--each <path>',
+    'fit each file of a folder into one table; may be repeated',
+    (path: string, paths: string[] = []) => [...paths, path],
   )
-  .option('--max-iterations <count>', 'by default 100, or 1000 for Adam', positiveCount);
-scenarioCommand('plot', 'draw the structure, a spectrum, the orders or a field')
+  .option(...OUT)
+  .option('--residuals <file>', 'write the data beside the model, as CSV')
+  .option('--report <file>', 'write a self-contained HTML page');
+scenarioCommand('predict', 'what the instruments of the plan or the measurements would read').option(...OUT);
+scenarioCommand('precision', 'the Fisher information, and the best standard errors that the noise allows')
+  .option('--choose <count>', 'pick this many wavelengths and angles', positiveCount)
+  .option('--targets <names>', 'the parameters that they should pin, with commas', (names: string) =>
+    names.split(',').map((name) => name.trim()),
+  )
+  .option(...OUT);
+scenarioCommand('tolerances', "carry the parameters' tolerances through to the results")
+  .option('--draws <count>', 'also solve this many random structures', positiveCount)
+  .option(...SEED)
+  .option(...BY_ORDER)
+  .option(...OUT);
+scenarioCommand('plot', 'draw the structure, a spectrum, its derivatives, the orders or a field')
   .requiredOption('--out <file>', 'the picture to write, ending in .svg or .png')
   .addOption(new Option('--show <picture>', 'what to draw').choices(PICTURES).default(PICTURES[0]))
-  .addOption(new Option('--quantity <name>', 'of a spectrum; by default power').choices(QUANTITIES))
+  .addOption(new Option('--quantity <name>', 'of a spectrum or its derivatives; by default power').choices(QUANTITIES))
   .addOption(new Option('--plane <axes>', 'of a field; by default xz').choices(PLANES))
   .addOption(new Option('--component <name>', 'of a field; by default E2, which is |E|²').choices(COMPONENTS))
   .option('--x <place>', 'of the plane yz', finiteNumber)

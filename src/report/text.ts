@@ -1,8 +1,8 @@
 import type { Convergence } from '../metrology/convergence.js';
 import type { SourceResults, SourceRow, SourceValues } from '../metrology/radiation.js';
 import type { BuiltInMaterial } from '../materials/built-in.js';
-import type { FitResult, FittedParameter } from '../metrology/fit.js';
 import type { Circumstances, Results, Row, SensitivityRow, Values } from '../metrology/results.js';
+import type { ToleranceRow } from '../metrology/tolerances.js';
 import { fixed, scientific, short, table } from './table.js';
 
 const LIGHT = ['wavelength', 'theta', 'phi', 'pol'];
@@ -31,7 +31,10 @@ const lightOf = (row: Pick<Row, 'wavelength' | 'theta' | 'phi'> & { polarization
 const moreInJson = ([first]: { outputs?: object }[]): string =>
   first.outputs ? `\nThe outputs (${Object.keys(first.outputs).join(', ')}) are printed with --json.` : '';
 
-function circumstances({ truncation, shortcuts }: Pick<Circumstances, 'truncation'> & Partial<Circumstances>): string {
+export function circumstances({
+  truncation,
+  shortcuts,
+}: Pick<Circumstances, 'truncation'> & Partial<Circumstances>): string {
   const { orders, harmonics, slices, error } = truncation;
   const parts = [
     harmonics === 1
@@ -73,6 +76,13 @@ function valuesTable(
   return table([...labels, 'm', 'n', ...named(['R', 'T'])], rows);
 }
 
+export const partsOfTolerance = (row: ToleranceRow): [string, Values][] => [
+  ['nominal', row],
+  ['sigma', row.sigma],
+  ...Object.entries(row.contributions).map(([name, values]): [string, Values] => [`by ${name}`, values]),
+  ...Object.entries(row.sampled ?? {}).map(([name, values]): [string, Values] => [`drawn ${name}`, values]),
+];
+
 export function resultsText(results: Results, byOrder: boolean): string {
   const entries = results.results.map((row) => ({ label: lightOf(row), values: row }));
   return `${valuesTable(LIGHT, entries, byOrder, '', fixed)}\n\n${circumstances(results)}${moreInJson(results.results)}`;
@@ -83,6 +93,13 @@ export function sensitivityText(results: Results<SensitivityRow>, byOrder: boole
     results.results.map((row) => ({ label: [name, ...lightOf(row)], values: row.gradient[name] })),
   );
   return `${valuesTable(['by', ...LIGHT], entries, byOrder, 'd', scientific)}\n\n${circumstances(results)}${moreInJson(results.results)}`;
+}
+
+export function tolerancesText(results: Results<ToleranceRow>, byOrder: boolean): string {
+  const entries = results.results.flatMap((row) =>
+    partsOfTolerance(row).map(([name, values]) => ({ label: [...lightOf(row), name], values })),
+  );
+  return `${valuesTable([...LIGHT, 'what'], entries, byOrder, '', scientific)}\n\n${circumstances(results)}`;
 }
 
 export function sourceText(all: SourceResults): string {
@@ -140,21 +157,3 @@ export const materialsText = ({ materials }: { materials: BuiltInMaterial[] }): 
     materials.map(({ name, description, range, citation }) => [name, description, range.join(' to '), citation]),
     [0, 1, 2, 3],
   );
-
-/** The error to two digits, and the value to the same place. */
-function withError({ value, sigma, free }: FittedParameter): string[] {
-  if (!free) return [short(value, 10), 'held'];
-  if (sigma === Infinity) return [short(value), 'undetermined'];
-  const decimals = Math.max(0, 1 - Math.floor(Math.log10(sigma)));
-  return decimals > 10
-    ? [short(value, 12), `± ${sigma.toExponential(1)}`]
-    : [fixed(value, decimals), `± ${fixed(sigma, decimals)}`];
-}
-
-export function fitText(result: FitResult): string {
-  const rows = Object.entries(result.parameters).map(([name, parameter]) => [name, ...withError(parameter)]);
-  const outcome = `${result.converged ? 'Converged' : 'Not converged'} after ${result.iterations} steps: ${result.reason}.`;
-  const chiSquared = result.reducedChiSquared === undefined ? '' : `, reduced χ² ${short(result.reducedChiSquared, 3)}`;
-  const quality = `rms ${short(result.rms, 4)} over ${result.count} values${chiSquared}.`;
-  return `${table(['parameter', 'value', 'standard error'], rows, [0, 2])}\n\n${quality} ${outcome}\n${circumstances(result)}`;
-}

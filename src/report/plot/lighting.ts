@@ -74,12 +74,15 @@ export function atOneRow(model: Model, request: Request): LitModel & { light: { 
   return { ...lit, light: { wavelength, theta, phi, polarization, side: light.side } };
 }
 
+export const axisLabel = (axis: LightAxis, unit: string): string =>
+  ({ wavelength: `Wavelength (${unit})`, theta: 'θ (°)', phi: 'φ (°)' })[axis];
+
 /** Names the `axes` of a row, and with `state` its polarization or moment. */
 export function rowName(row: LightRow, unit: string, axes: readonly LightAxis[] = LIGHT_AXES, state = true): string {
   const symbols = { wavelength: ['λ', ` ${unit}`], theta: ['θ', '°'], phi: ['φ', '°'] };
   const values = axes.flatMap((axis) =>
     row[axis] === undefined ? [] : [`${symbols[axis][0]} = ${short(row[axis], 6)}${symbols[axis][1]}`],
   );
-  const name = row.moment ? `moment ${stateName(row.moment)}` : `polarization ${stateName(row.polarization!)}`;
-  return [...values, ...(state ? [name] : [])].join(', ');
+  const kind = row.moment ? 'moment' : 'polarization';
+  return [...values, ...(state ? [`${kind} ${stateName(row[kind]!)}`] : [])].join(', ');
 }

@@ -1,6 +1,6 @@
 import { InputError } from '../../errors.js';
 
-export const PICTURES = ['structure', 'spectrum', 'orders', 'field'] as const;
+export const PICTURES = ['structure', 'spectrum', 'sensitivity', 'orders', 'field'] as const;
 export const PLANES = ['xz', 'yz', 'xy'] as const;
 export const COMPONENTS = ['E2', 'H2', 'Ex', 'Ey', 'Ez', 'Hx', 'Hy', 'Hz'] as const;
 export const QUANTITIES = ['power', 'psi-delta'] as const;
@@ -24,6 +24,7 @@ const LIGHT = ['wavelength', 'theta', 'phi', 'polarization'] as const;
 const FLAGS: Record<Request['show'], (keyof Request)[]> = {
   structure: ['y', 'z', 'wavelength'],
   spectrum: [...LIGHT, 'moment', 'quantity'],
+  sensitivity: [...LIGHT, 'quantity'],
   orders: [...LIGHT],
   field: [...LIGHT, 'moment', 'plane', 'component', ...AXES],
 };

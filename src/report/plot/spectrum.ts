@@ -6,7 +6,16 @@ import { simulate } from '../../metrology/results.js';
 import type { Listeners } from '../../rcwa/settings.js';
 import { css, palette } from './colors.js';
 import { legend } from './legends.js';
-import { LIGHT_AXES, pointsOf, rowName, unitOf, withFlags, type LightAxis, type LightRow } from './lighting.js';
+import {
+  axisLabel,
+  LIGHT_AXES,
+  pointsOf,
+  rowName,
+  unitOf,
+  withFlags,
+  type LightAxis,
+  type LightRow,
+} from './lighting.js';
 import { panel } from './panel.js';
 import type { Request } from './request.js';
 import type { Picture } from './svg.js';
@@ -75,7 +84,6 @@ export async function drawSpectrum(model: Model, request: Request, listeners: Li
     : lit.source?.dipole
       ? ['emitted', 'up', 'down']
       : ['R', 'T', 'A'];
-  const label = { wavelength: `Wavelength (${unit})`, theta: 'θ (°)', phi: 'φ (°)' }[axis];
   const panels = quantities.map((quantity) => {
     const values = rows.flatMap((row) => row[quantity] ?? []);
     const [least, most] = [Math.min, Math.max].map((pick) => values.reduce((a, b) => pick(a, b), 0));
@@ -86,7 +94,7 @@ export async function drawSpectrum(model: Model, request: Request, listeners: Li
     });
     const domain = [least < -LEAST_RANGE ? least : 0, most > LEAST_RANGE ? most : 1];
     const y = { label: LABELS[quantity], domain, nice: true, grid: true };
-    return panel({ width: angles ? 380 : 280, height: 300, x: { label }, y, marks });
+    return panel({ width: angles ? 380 : 280, height: 300, x: { label: axisLabel(axis, unit) }, y, marks });
   });
   const fixed = LIGHT_AXES.filter((name) => countOf(name) === 1);
   const paired = lit.light.paired && others.length ? `with ${others.join(' and ')} paired to ${axis}` : '';

@@ -1,0 +1,99 @@
+import { basename } from 'node:path';
+import { currentBackend } from '../backends/selection.js';
+import { InputError } from '../errors.js';
+import { fit } from '../metrology/fit.js';
+import type { FitResult } from '../metrology/fit-result.js';
+import { FIT_KEYS, type FitSettings } from '../metrology/fit-settings.js';
+import { toCsv } from '../report/csv.js';
+import { eachText, fitText } from '../report/fit-text.js';
+import type { ReportOptions } from '../report/page/index.js';
+import { eachSheet, fitSheet, residualsSheet } from '../report/sheets.js';
+import { printable } from '../report/table.js';
+import { filesAt, fitFiles } from '../scenario/each.js';
+import { readBytes } from '../scenario/files.js';
+import type { Scenario } from '../scenario/load.js';
+import { isSameFile, refuseOverwriting, writeWhole } from './destination.js';
+import { deliver, destinationsIn, onScenario, VERSION, type Flags } from './running.js';
+
+type FitFlags = Flags & FitSettings & { each?: string[] };
+
+const quoted = (word: string): string => (/^[\w./:=,+@%-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`);
+
+const provenanceOf = (file: string, { text }: Scenario): ReportOptions => ({
+  title: basename(file),
+  scenario: text,
+  facts: {
+    Command: ['littrow', ...process.argv.slice(2)].map(quoted).join(' '),
+    Software: `Littrow ${VERSION} on Node ${process.version}`,
+    // A library's path says more about the machine than a reader of the report needs.
+    Kernels: currentBackend().description.replace(/ \(.*\)$/, ''),
+    Date: new Date().toISOString(),
+  },
+});
+
+const settingsIn = (flags: FitFlags): FitSettings => Object.fromEntries(FIT_KEYS.map((name) => [name, flags[name]]));
+
+/** Without the data and the draws, which `--out` keeps. */
+const summaryOf = (result: Partial<FitResult>): object => ({
+  ...result,
+  data: undefined,
+  posterior: result.posterior && { ...result.posterior, draws: undefined },
+});
+
+function fail(file: string, cause: string): void {
+  process.stderr.write(`littrow: ${printable(`${file}: ${cause}`)}\n`);
+  process.exitCode = 1;
+}
+
+/** What an earlier run wrote into the folder is no measurement, and may be replaced. Any other file there may not. */
+function isOwnOutput(path: string): boolean {
+  const start = readBytes(path, '--each').toString('utf8', 0, 200);
+  return /^(\uFEFF?file,status,|\{"version":\d+,"results":\[\{"file"|<!doctype html>)/.test(start);
+}
+
+async function runEach(file: string, flags: FitFlags, paths: string[]): Promise<void> {
+  if (flags.residuals)
+    throw new InputError('--residuals', 'is for one fit; with --each, --out FILE.json holds the data');
+  const destinations = destinationsIn(flags);
+  const files = filesAt(paths, '--each').filter(
+    (each) =>
+      !isSameFile(each, file) && !(destinations.some(([, path]) => isSameFile(each, path)) && isOwnOutput(each)),
+  );
+  for (const [flag, path] of destinations) refuseOverwriting(flag, path, files);
+  const [results, provenance] = await onScenario(
+    file,
+    flags,
+    false,
+    async (_, listeners, scenario) =>
+      [await fitFiles(scenario, files, { ...settingsIn(flags), ...listeners }), provenanceOf(file, scenario)] as const,
+  );
+  deliver(
+    { results },
+    flags,
+    () => eachText(results),
+    () => eachSheet(results),
+    { results: results.map(summaryOf) },
+  );
+  if (flags.report)
+    writeWhole('--report', flags.report, (await import('../report/page/each.js')).eachPage(results, provenance));
+  for (const each of results)
+    if (each.status !== 'converged') fail(each.file, each.error ?? `the fit did not converge: ${each.reason}`);
+}
+
+export async function runFit(file: string, flags: FitFlags): Promise<void> {
+  if (flags.each) return runEach(file, flags, flags.each);
+  const [result, model, provenance] = await onScenario(
+    file,
+    flags,
+    true,
+    async (model, listeners, scenario) =>
+      [await fit(model, { ...settingsIn(flags), ...listeners }), model, provenanceOf(file, scenario)] as const,
+  );
+  deliver(result, flags, fitText, fitSheet, summaryOf(result));
+  if (flags.residuals) writeWhole('--residuals', flags.residuals, toCsv(residualsSheet(result)));
+  if (flags.report) {
+    const { fitReport } = await import('../report/page/index.js');
+    writeWhole('--report', flags.report, await fitReport(model, result, provenance));
+  }
+  if (!result.converged) fail(file, `the fit did not converge: ${result.reason}`);
+}

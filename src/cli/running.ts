@@ -1,0 +1,90 @@
+import { createRequire } from 'node:module';
+import { installNodePlatform } from '../backends/node-platform.js';
+import { useBackend, type Backend } from '../backends/selection.js';
+import type { Model } from '../metrology/model.js';
+import type { Listeners } from '../rcwa/settings.js';
+import { toCsv, type Sheet } from '../report/csv.js';
+import { printable } from '../report/table.js';
+import type { Scenario } from '../scenario/load.js';
+import { checkDestination, endingOf, refuseOverwriting, writeWhole } from './destination.js';
+import { progressBar } from './progress.js';
+
+// What all commands share: the scenario going in, and the result coming out.
+
+export interface Flags {
+  json?: boolean;
+  backend?: Backend;
+  byOrder?: boolean;
+  shortcuts?: boolean;
+  tolerance?: number;
+  out?: string;
+  residuals?: string;
+  report?: string;
+}
+
+export const { version: VERSION } = createRequire(import.meta.url)('../../../package.json') as { version: string };
+
+/** The version of the JSON that the commands print and write. */
+const OUTPUT_VERSION = 1;
+
+const ENDINGS = { out: ['.csv', '.json'], residuals: ['.csv'], report: ['.html', '.htm'] };
+
+installNodePlatform();
+
+const toJson = (result: object): string => `${JSON.stringify({ version: OUTPUT_VERSION, ...result })}\n`;
+
+export function print<Result extends object>(
+  result: Result,
+  flags: Flags,
+  asText: (result: Result) => string,
+  printed: object = result,
+): void {
+  process.stdout.write(flags.json ? toJson(printed) : `${asText(result)}\n`);
+}
+
+/** Prints a result, and writes it for `--out`. `printed` is for JSON on standard output, where bulk is unwelcome. */
+export function deliver<Result extends object>(
+  result: Result,
+  flags: Flags,
+  asText: (result: Result) => string,
+  asSheet: (result: Result) => Sheet,
+  printed?: object,
+): void {
+  print(result, flags, asText, printed);
+  if (flags.out)
+    writeWhole('--out', flags.out, endingOf(flags.out) === '.csv' ? toCsv(asSheet(result)) : toJson(result));
+}
+
+export const destinationsIn = (flags: Flags): [flag: string, path: string, endings: string[]][] =>
+  Object.entries(ENDINGS).flatMap(([name, endings]) => {
+    const path = flags[name as keyof typeof ENDINGS];
+    return path === undefined ? [] : [[`--${name}`, path, endings]];
+  });
+
+export async function onScenario<Result>(
+  file: string,
+  flags: Flags,
+  measured: boolean | 'unless planned',
+  work: (model: Model, listeners: Listeners, scenario: Scenario) => Promise<Result>,
+): Promise<Result> {
+  const destinations = destinationsIn(flags);
+  for (const destination of destinations) checkDestination(...destination);
+  const scenario = (await import('../scenario/load.js')).readScenario(file);
+  destinations.forEach(([flag, path], k) =>
+    refuseOverwriting(flag, path, [...scenario.inputs, ...destinations.slice(0, k).map(([, earlier]) => earlier)]),
+  );
+  const { model } = scenario;
+  if (measured === true || (measured && !model.plan)) model.measurements = scenario.readMeasurements();
+  if (flags.shortcuts === false) model.solver = { ...model.solver, shortcuts: false };
+  if (flags.backend) useBackend(flags.backend);
+  const bar = progressBar();
+  const onWarning = (message: string): void => {
+    bar.clear();
+    process.stderr.write(`littrow: warning: ${printable(message)}\n`);
+  };
+  try {
+    return await work(model, { onWarning, onProgress: bar.update }, scenario);
+  } finally {
+    bar.clear();
+  }
+}

@@ -1,0 +1,182 @@
+import type { Estimate, FitResult } from '../metrology/fit-result.js';
+import type { Bounds, Precision } from '../metrology/precision.js';
+import type { Prediction } from '../metrology/predict.js';
+import type { Spread } from '../metrology/uncertainty.js';
+import type { FittedFile } from '../scenario/each.js';
+import { namesIn, predictionSheet } from './sheets.js';
+import { fixed, short, table } from './table.js';
+import { circumstances } from './text.js';
+
+// Fits and studies in words and tables, for the terminal and for the report.
+
+export type Table = { header: string[]; rows: string[][] };
+
+/** To the second digit of `sigma`. */
+function rounded(value: number, sigma: number): string {
+  const decimals = Math.max(0, 1 - Math.floor(Math.log10(sigma)));
+  return decimals > 10 ? short(value, 12) : fixed(value, decimals);
+}
+
+function withError({ value, sigma, free }: Estimate & { free?: boolean }): [value: string, error: string] {
+  if (free === false) return [short(value, 10), 'held'];
+  if (sigma === Infinity) return [short(value), 'undetermined'];
+  return [rounded(value, sigma), `± ${sigma < 1e-9 ? sigma.toExponential(1) : rounded(sigma, sigma)}`];
+}
+
+const intervalOf = ({ interval, sigma }: Pick<Estimate, 'interval' | 'sigma'>): string =>
+  interval && sigma < Infinity ? interval.map((end) => rounded(end, sigma)).join(' to ') : '';
+
+const withDerived = <T>(parameters: Record<string, T>, derived: Record<string, T>): [string, T][] => [
+  ...Object.entries(parameters),
+  ...Object.entries(derived).map(([name, each]): [string, T] => [`${name} (derived)`, each]),
+];
+
+export function estimatesTable({ parameters, derived }: FitResult): Table {
+  const all = withDerived<Estimate>(parameters, derived);
+  const truncated = all.some(([, { truncationError }]) => truncationError);
+  return {
+    header: ['parameter', 'value', 'standard error', '95 % interval', ...(truncated ? ['truncation error'] : [])],
+    rows: all.map(([name, each]) => [
+      name,
+      ...withError(each),
+      intervalOf(each),
+      ...(truncated ? [each.truncationError === undefined ? '' : short(each.truncationError, 2)] : []),
+    ]),
+  };
+}
+
+export const correlationsTable = ({ free, correlations, covariance }: Spread): Table => ({
+  header: ['correlation', ...free],
+  rows: correlations.map((row, i) => [
+    free[i],
+    ...row.map((entry, j) => (covariance[i][i] + covariance[j][j] < Infinity ? fixed(entry, 3) : '-')),
+  ]),
+});
+
+export const rivalsTable = ({ rivals = [], free }: FitResult): Table => ({
+  header: ['rival', ...free, 'rms', 'Δχ²', 'found'],
+  rows: rivals.map(({ parameters, rms, excess, count }, k) => [
+    String(k + 1),
+    ...free.map((name) => short(parameters[name]!, 6)),
+    short(rms, 4),
+    excess > 1e6 ? excess.toExponential(1) : short(excess, 3),
+    `${count}×`,
+  ]),
+});
+
+export function posteriorTable({ posterior }: FitResult): Table {
+  const { parameters, derived } = posterior!;
+  return {
+    header: ['posterior', 'median', 'deviation', '95 % interval', 'R-hat', 'effective draws'],
+    rows: withDerived<Partial<(typeof parameters)[string]> & (typeof derived)[string]>(parameters, derived).map(
+      ([name, each]) => [
+        name,
+        ...withError({ value: each.median, sigma: each.sigma }),
+        intervalOf(each),
+        each.rHat?.toFixed(3) ?? '',
+        each.effectiveSize?.toFixed(0) ?? '',
+      ],
+    ),
+  };
+}
+
+export function qualityText({
+  rms,
+  count,
+  reducedChiSquared,
+  outliers,
+  converged,
+  iterations,
+  reason,
+}: FitResult): string {
+  const parts = [
+    `rms ${short(rms, 4)} over ${count} values`,
+    ...(reducedChiSquared === undefined ? [] : [`reduced χ² ${short(reducedChiSquared, 3)}`]),
+    ...(outliers
+      ? [`${outliers} ${outliers > 1 ? 'outliers' : 'outlier'}${reducedChiSquared === undefined ? '' : ' aside'}`]
+      : []),
+  ];
+  return `${parts.join(', ')}. ${converged ? 'Converged' : 'Not converged'} after ${iterations} steps: ${reason}.`;
+}
+
+export const NO_RIVALS = 'The global search found no other minimum.';
+
+const printed = ({ header, rows }: Table, left = [0]): string => table(header, rows, left);
+
+const MOST_RIVALS = 5;
+
+export function fitText(result: FitResult): string {
+  const { free, rivals, posterior, measurements } = result;
+  const files = measurements.flatMap(({ name, format, count, rms }) =>
+    format ? [[name ?? '', format, String(count), short(rms, 4)]] : [],
+  );
+  return [
+    printed(estimatesTable(result), [0, 2, 3, 4]),
+    free.length > 1 && printed(correlationsTable(result)),
+    rivals && (rivals.length ? printed(rivalsTable({ ...result, rivals: rivals.slice(0, MOST_RIVALS) })) : NO_RIVALS),
+    posterior && printed(posteriorTable(result), [0, 2, 3]),
+    files.length > 0 && table(['file', 'read as', 'values', 'rms'], files, [0, 1]),
+    `${qualityText(result)}\n${circumstances(result)}`,
+  ]
+    .filter(Boolean)
+    .join('\n\n');
+}
+
+export function eachTable(results: FittedFile[]): Table {
+  const names = namesIn(results);
+  const weighted = results.some(({ reducedChiSquared }) => reducedChiSquared !== undefined);
+  return {
+    header: ['file', ...names, 'rms', ...(weighted ? ['reduced χ²'] : []), 'status'],
+    rows: results.map(({ file, status, parameters, derived, rms, reducedChiSquared, warnings = [] }) => [
+      file,
+      ...names.map((name) => (parameters ? withError({ ...parameters, ...derived }[name]).join(' ') : '-')),
+      ...[rms, ...(weighted ? [reducedChiSquared] : [])].map((value) => (value === undefined ? '-' : short(value, 4))),
+      warnings.length ? `${status}, ${warnings.length} ${warnings.length > 1 ? 'warnings' : 'warning'}` : status,
+    ]),
+  };
+}
+
+export function eachText(results: FittedFile[]): string {
+  const all = eachTable(results);
+  return printed(all, [0, all.header.length - 1]);
+}
+
+export function predictionText(prediction: Prediction): string {
+  const { header, rows } = predictionSheet({
+    ...prediction,
+    data: prediction.data.map((each) => ({ ...each, sigma: undefined })),
+  });
+  const cells = rows.map((row) => row.map((cell) => (typeof cell === 'number' ? short(cell, 6) : (cell ?? '-'))));
+  return `${table(header, cells)}\n\n${circumstances(prediction)}`;
+}
+
+export function precisionText(result: Precision): string {
+  const { choice, data } = result;
+  const errorsOf = ({ parameters, derived }: Bounds): string[] =>
+    withDerived(parameters, derived).map(([, each]) => withError(each)[1]);
+  const columns = [errorsOf(result), ...(choice ? [errorsOf(choice)] : [])];
+  const bounds = {
+    header: [
+      'parameter',
+      'value',
+      `best error from all ${data.length} values`,
+      ...(choice ? [`from the ${choice.points.length} chosen points`] : []),
+    ],
+    rows: withDerived(result.parameters, result.derived).map(([name, { value }], k) => [
+      name,
+      short(value),
+      ...columns.map((errors) => errors[k]),
+    ]),
+  };
+  const points = choice?.points.map(({ measurement, wavelength, theta, phi }) =>
+    [measurement, wavelength, theta, phi].map((each) => short(each)),
+  );
+  return [
+    printed(bounds, [0, 2, 3]),
+    result.free.length > 1 && printed(correlationsTable(result)),
+    points && table(['measurement', 'wavelength', 'theta', 'phi'], points),
+    circumstances(result),
+  ]
+    .filter(Boolean)
+    .join('\n\n');
+}

@@ -1,0 +1,35 @@
+import type { FittedFile } from '../../scenario/each.js';
+import { eachTable } from '../fit-text.js';
+import { drawSeries } from '../plot/estimates.js';
+import { svgOf } from '../plot/svg.js';
+import { namesIn } from '../sheets.js';
+import { Html, markup, page, section, tableOf, warningsOf } from './html.js';
+import type { ReportOptions } from './index.js';
+import { digestsOf, repeating } from './provenance.js';
+
+export function eachPage(results: FittedFile[], options: ReportOptions): string {
+  const { header, rows } = eachTable(results);
+  const numbered = { header, rows: rows.map(([file, ...cells], k) => [`${k + 1}. ${file}`, ...cells]) };
+  const messages = results.flatMap(({ file, error, warnings = [] }) =>
+    (error ? [error] : warnings).map((each) => `${file}: ${each}`),
+  );
+  const converged = results.filter(({ status }) => status === 'converged').length;
+  const series = namesIn(results).map((name) =>
+    drawSeries(
+      name,
+      results.map(({ parameters, derived }) => ({ ...parameters, ...derived })[name]),
+    ),
+  );
+  const digests = new Map(results.flatMap(({ measurements }) => digestsOf(measurements)));
+  return page(
+    `Fits of ${options.title}`,
+    markup`<p class="note">${converged} of ${results.length} converged.</p>`,
+    section(
+      'Parameters',
+      tableOf(numbered),
+      series.map((block) => new Html(svgOf(block))),
+    ),
+    messages.length > 0 && section('Warnings and failures', warningsOf(messages)),
+    repeating(options, [...digests]),
+  );
+}

@@ -1,0 +1,117 @@
+import tf from '../../backends/tfjs.cjs';
+import { scoped } from '../../linalg/tree.js';
+import type { FitResult } from '../../metrology/fit-result.js';
+import { readParameters, type Model } from '../../metrology/model.js';
+import { parseDocument } from '../../scenario/document.js';
+import { correlationsTable, estimatesTable, NO_RIVALS, posteriorTable, qualityText, rivalsTable } from '../fit-text.js';
+import { blend, css } from '../plot/colors.js';
+import { drawComparison } from '../plot/comparison.js';
+import { drawMarginal } from '../plot/estimates.js';
+import { partsOf, unitOf } from '../plot/lighting.js';
+import type { Written } from '../plot/material-key.js';
+import { drawStructure } from '../plot/structure.js';
+import { joined, svgOf, type Block } from '../plot/svg.js';
+import { short } from '../table.js';
+import { circumstances } from '../text.js';
+import { Html, markup, page, section, tableOf, warningsOf } from './html.js';
+import type { ReportOptions } from './index.js';
+import { digestsOf, repeating } from './provenance.js';
+
+const figure = (block: Block): Html => new Html(svgOf(block));
+
+/** The structure as plain data, for a model that has no file. */
+const writtenFrom = (model: Model): Written =>
+  scoped(() =>
+    JSON.parse(
+      JSON.stringify(partsOf(model).structure, (_, part) =>
+        part instanceof tf.Tensor ? 0 : typeof part === 'function' ? {} : part,
+      ),
+    ),
+  );
+
+function crossSections(model: Model, { parameters, data, truncation }: FitResult, scenario?: string): Html[] {
+  const document = scenario === undefined ? undefined : parseDocument(scenario);
+  const wavelengths = new Map(
+    data.toReversed().map((each) => [model.measurements![each.measurement].sample, each.wavelength]),
+  );
+  return [...wavelengths].reverse().map(([sample, wavelength]) => {
+    const fitted: Model = {
+      parameters: Object.fromEntries(Object.entries(parameters).map(([name, { value }]) => [name, value])),
+      structure: sample === undefined ? model.structure : model.samples![sample],
+      solver: { slices: model.solver?.slices ?? truncation.slices },
+    };
+    const own = sample === undefined ? {} : (document?.samples as Record<string, object> | undefined)?.[sample];
+    const written = document ? ({ ...document, ...own } as Written) : writtenFrom(fitted);
+    const { blocks } = drawStructure(fitted, { show: 'structure', wavelength }, written);
+    return markup`${sample !== undefined && markup`<h3>${sample}</h3>`}${figure(joined(blocks, 'across'))}`;
+  });
+}
+
+function comparisons(model: Model, { measurements, data }: FitResult): Html[] {
+  return measurements.flatMap(({ name, count, rms }, place) => {
+    if (count === 0) return [];
+    const blocks = drawComparison(
+      data.filter(({ measurement }) => measurement === place),
+      unitOf(model),
+    );
+    return markup`<h3>${name ?? `Measurement ${place + 1}`}</h3><p class="note">rms ${short(rms, 4)} over ${count} values.</p>${blocks.map(figure)}`;
+  });
+}
+
+const [WHITE, RED, BLUE] = [
+  [255, 255, 255],
+  [240, 140, 120],
+  [130, 175, 230],
+];
+
+function startsOf({ parameters }: Model): string {
+  const described = readParameters(parameters).map(({ name, value, min, max, role, prior }) =>
+    role !== 'free'
+      ? `${name} = ${value}`
+      : `${name} from ${value} in [${min}, ${max}]${prior ? `, prior ${prior.mean} ± ${prior.sigma}` : ''}`,
+  );
+  return described.join('; ');
+}
+
+export function fitPage(model: Model, result: FitResult, options: ReportOptions): string {
+  const { free, correlations, rivals, posterior, parameters, settings } = result;
+  const shade = (i: number, j: number): string =>
+    `background: ${css(blend(WHITE, correlations[i][j] < 0 ? BLUE : RED, i === j ? 0 : Math.abs(correlations[i][j])))}`;
+  const { optimizer = 'levenberg-marquardt', loss = 'squares', seed = 1, ...rest } = settings;
+  const stated = Object.entries({ optimizer, loss, ...rest, ...((rivals || posterior) && { seed }) });
+  return page(
+    options.title === undefined ? 'Fit' : `Fit of ${options.title}`,
+    markup`<p class="note">${qualityText(result)}</p>`,
+    warningsOf(result.warnings),
+    section('Parameters', tableOf(estimatesTable(result))),
+    section('Cross-section', crossSections(model, result, options.scenario)),
+    section(
+      'Data, model and residuals',
+      markup`<p class="note">Dots are measured and lines are the model. A residual is the model less the measurement.</p>`,
+      comparisons(model, result),
+    ),
+    free.length > 1 && section('Correlations', tableOf(correlationsTable(result), shade)),
+    rivals && section('Rival minima', rivals.length ? tableOf(rivalsTable(result)) : markup`<p>${NO_RIVALS}</p>`),
+    posterior &&
+      section(
+        'Posterior',
+        tableOf(posteriorTable(result)),
+        markup`<p class="note">Bars are the draws, and the curve is the linear estimate.</p>`,
+        free.map((name, k) =>
+          figure(
+            drawMarginal(
+              name,
+              posterior.draws.map((draw) => draw[k]),
+              parameters[name],
+            ),
+          ),
+        ),
+      ),
+    repeating(options, [
+      ['Settings', stated.map(([name, value]) => `${name}: ${value}`).join(', ')],
+      ['Parameters', startsOf(model)],
+      ['Truncation', circumstances(result)],
+      ...digestsOf(result.measurements),
+    ]),
+  );
+}

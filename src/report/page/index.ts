@@ -1,0 +1,22 @@
+import { checkKeys } from '../../linalg/input.js';
+import type { FitResult } from '../../metrology/fit-result.js';
+import type { Model } from '../../metrology/model.js';
+
+export interface ReportOptions {
+  title?: string;
+  /** The text of the model's scenario file. It is shown, and gives the materials their names. */
+  scenario?: string;
+  /** More of what is needed to repeat the fit, by heading. */
+  facts?: Record<string, string>;
+}
+
+/** One self-contained HTML page on a fit of `model`. */
+export async function fitReport<Name extends string>(
+  model: Model<Name>,
+  result: FitResult<Name>,
+  options: ReportOptions = {},
+): Promise<string> {
+  checkKeys(options, '', ['title', 'scenario', 'facts']);
+  // The plotting libraries take longer to load than the rest of Littrow.
+  return (await import('./fit.js')).fitPage(model as Model, result as FitResult, options);
+}

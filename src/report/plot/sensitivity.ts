@@ -1,0 +1,116 @@
+import * as Plot from '@observablehq/plot';
+import { InputError } from '../../errors.js';
+import type { Model } from '../../metrology/model.js';
+import { sensitivity, type SensitivityRow } from '../../metrology/results.js';
+import type { Listeners } from '../../rcwa/settings.js';
+import { stateName } from '../text.js';
+import { ramp } from './colors.js';
+import { colorBar, colorOf, type ColorScale } from './legends.js';
+import { axisLabel, LIGHT_AXES, pointsOf, rowName, unitOf, withFlags, type LightAxis } from './lighting.js';
+import { panel } from './panel.js';
+import type { Request } from './request.js';
+import { joined, type Block, type Picture } from './svg.js';
+
+const [WIDTH, HEIGHT] = [300, 190];
+const UNDEFINED = [200, 200, 200];
+
+/** The sorted values of an axis, its ends half a step beyond them, and the nearest value at each of `count` pixels. */
+function cellsAlong(all: Iterable<number>, count: number): { domain: number[]; nearest: number[] } {
+  const values = [...new Set(all)].sort((a, b) => a - b);
+  const [low, high] = [1.5 * values[0] - 0.5 * values[1], 1.5 * values.at(-1)! - 0.5 * values.at(-2)!];
+  const nearest = Array.from({ length: count }, (_, k) => low + ((high - low) * (k + 0.5)) / count).map((x) =>
+    values.reduce((best, value) => (Math.abs(value - x) < Math.abs(best - x) ? value : best)),
+  );
+  return { domain: [low, high], nearest };
+}
+
+function heatMap(
+  slopes: (number | null)[],
+  rows: SensitivityRow[],
+  axes: LightAxis[],
+  label: string,
+  unit: string,
+): Block {
+  const [across, upright] = axes.map((axis, k) =>
+    cellsAlong(
+      rows.map((row) => row[axis]),
+      2 * (k ? HEIGHT : WIDTH),
+    ),
+  );
+  const byPlace = new Map(rows.map((row, i) => [axes.map((axis) => row[axis]).join(), slopes[i]]));
+  const most = slopes.reduce<number>((largest, slope) => Math.max(largest, Math.abs(slope ?? 0)), 0) || 1;
+  const scale: ColorScale = { label, ramp: ramp('burd'), domain: [-most, most] };
+  const colorAt = (column: number, row: number): readonly number[] => {
+    const slope = byPlace.get(`${across.nearest[column]},${upright.nearest.at(-1 - row)}`);
+    return typeof slope === 'number' ? colorOf(scale, slope) : UNDEFINED;
+  };
+  const [x, y] = [across, upright].map(({ domain }, k) => ({ label: axisLabel(axes[k], unit), domain }));
+  const rasters = [{ columns: 2 * WIDTH, rows: 2 * HEIGHT, colorAt }];
+  return joined(
+    [panel({ heading: label, width: WIDTH, height: HEIGHT, x, y, rasters }), colorBar(scale, HEIGHT)],
+    'across',
+  );
+}
+
+function curve(
+  slopes: (number | null)[],
+  rows: SensitivityRow[],
+  [axis]: LightAxis[],
+  label: string,
+  unit: string,
+): Block {
+  const points = rows.map((row, i) => [row[axis], slopes[i] ?? NaN]).sort(([a], [b]) => a - b);
+  const marks = [Plot.ruleY([0], { stroke: '#999' }), Plot.line(points)];
+  return panel({ heading: label, width: WIDTH, height: HEIGHT, x: { label: axisLabel(axis, unit) }, y: {}, marks });
+}
+
+/** A row of panels for each parameter: heat maps if two axes of the light vary, and curves if one does. */
+export async function drawSensitivity(model: Model, request: Request, listeners: Listeners): Promise<Picture> {
+  if (model.source)
+    throw new InputError('--show', 'draws the derivatives of plane waves, and not of a beam or a dipole');
+  const [lit, unit, angles] = [withFlags(model, request), unitOf(model), request.quantity === 'psi-delta'];
+  if (angles && request.polarization) throw new InputError('--polarization', 'does not apply to Ψ and Δ');
+  const points = pointsOf(lit.light);
+  const varying = LIGHT_AXES.filter((name) => new Set(points[name]).size > 1);
+  const axes = lit.light.paired ? varying.slice(0, 1) : varying;
+  if (axes.length === 0) throw new InputError('light', 'needs several values of wavelength, theta or phi');
+  if (axes.length === 3) throw new InputError('light', 'varies along three axes; fix one, as with --phi');
+
+  // The light stays a function of the parameters, so that they keep their derivatives through it.
+  const flags = Object.entries(lit.light).filter(([name]) => request[name as LightAxis] !== undefined);
+  const light: Model['light'] = (scope) => ({
+    ...(typeof model.light === 'function' ? model.light(scope) : model.light),
+    ...Object.fromEntries(flags),
+  });
+  const { results } = await sensitivity({ ...lit, light }, listeners);
+  const states = [...new Set(results.map(({ polarization }) => stateName(polarization)))];
+  const columns = angles
+    ? ([
+        ['psi', 'Ψ', states[0]],
+        ['delta', 'Δ', states[0]],
+      ] as const)
+    : states.flatMap((state) => (['R', 'T'] as const).map((name) => [name, `${name}(${state})`, state] as const));
+  const lines = Object.keys(results[0].gradient).map((by) =>
+    columns.map(([quantity, symbol, state]) => {
+      const rows = results.filter(({ polarization }) => stateName(polarization) === state);
+      const slopes = rows.map(({ gradient }) => gradient[by][quantity]);
+      return (axes.length === 2 ? heatMap : curve)(slopes, rows, axes, `d${symbol} / d ${by}`, unit);
+    }),
+  );
+  const grid = lines[0].map((_, column) =>
+    joined(
+      lines.map((line) => line[column]),
+      'down',
+    ),
+  );
+  const held = rowName(
+    results[0],
+    unit,
+    LIGHT_AXES.filter((name) => !varying.includes(name)),
+    false,
+  );
+  return {
+    caption: [`Derivatives${angles ? ' in degrees' : ''} per unit of each parameter${held ? `, at ${held}` : ''}.`],
+    blocks: grid,
+  };
+}
