@@ -1,4 +1,5 @@
-// npm run bench [-- peers [ROW…] | cost [ROW…] | limits | methods [ENTRY…] | features | discs | metagratings FOLDER]
+// npm run bench [-- peers [ROW…] | cost [ROW…] | limits | methods [ENTRY…] | features | discs | metagratings FOLDER |
+//   nist FOLDER [rows | dies] | coverage | search]
 // Tables go to standard output, progress to standard error.
 import { availableParallelism, cpus } from 'node:os';
 import { compare } from './comparison.js';
@@ -8,9 +9,22 @@ import { gradientCost } from './gradient-cost.js';
 import { limits } from './limits.js';
 import { metagratings } from './metagratings.js';
 import { methods } from './methods.js';
+import { nist } from './nist.js';
+import { coverage, search } from './statistics.js';
 
 const PARTS = new Map(
-  Object.entries({ peers: compare, cost: gradientCost, limits, methods, features, discs, metagratings }),
+  Object.entries({
+    peers: compare,
+    cost: gradientCost,
+    limits,
+    methods,
+    features,
+    discs,
+    metagratings,
+    nist,
+    coverage,
+    search,
+  }),
 );
 const [part = 'peers', ...selection] = process.argv.slice(2);
 if (!PARTS.has(part)) throw new Error(`Expected one of ${[...PARTS.keys()].join(', ')}.`);
