@@ -1,8 +1,9 @@
-import { parse } from 'yaml';
 import { InputError } from '../errors.js';
 import { checkChoice, checkKeys, describe } from '../linalg/input.js';
 import { UNITS } from '../materials/types.js';
+import { inUsualCase } from './letter-case.js';
 import { isRecord } from './template.js';
+import { parseYaml } from './yaml-text.js';
 
 /** The version of the scenario format. A file that states none is version 1. */
 const VERSION = 1;
@@ -25,20 +26,13 @@ const KEYS = [
 ];
 
 export function parseDocument(text: string): Record<string, unknown> {
-  let document: unknown;
-  try {
-    document = parse(text, { merge: true, maxAliasCount: 10_000, logLevel: 'error' });
-  } catch (error) {
+  const written = parseYaml(text, '');
+  if (!isRecord(written))
     throw new InputError(
       '',
-      `it is not valid YAML or JSON: ${(error as Error).message.split('\n')[0].replace(/:$/, '')}`,
+      `expected a scenario with keys such as superstrate and layers, but got ${describe(written).slice(0, 60)}`,
     );
-  }
-  if (!isRecord(document))
-    throw new InputError(
-      '',
-      `expected a scenario with keys such as superstrate and layers, but got ${describe(document).slice(0, 60)}`,
-    );
+  const document = inUsualCase(written);
   if ((document.version ?? VERSION) !== VERSION) {
     throw new InputError(
       'version',
