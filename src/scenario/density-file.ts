@@ -1,7 +1,8 @@
 import { createRequire } from 'node:module';
 import { InputError } from '../errors.js';
+import { DENSITY } from '../geometry/structure.js';
 import { decodeText, readBytes } from './files.js';
-import { parseDensityTable } from './tables.js';
+import { isComment, linesOf, rowsFrom, withoutTitle } from './rows.js';
 
 const PNG_SIGNATURE = '89504e470d0a1a0a';
 const MOST_PIXELS = 4096 * 4096;
@@ -35,7 +36,8 @@ function parsePng(bytes: Buffer, name: string): number[][] {
 export function readDensityFile(path: string, key: string, name = path): number[][] {
   const bytes = readBytes(path, key);
   if (bytes.toString('hex', 0, 8) === PNG_SIGNATURE) return parsePng(bytes, name);
-  return parseDensityTable(decodeText(bytes, path, key), name);
+  const lines = linesOf(decodeText(bytes, path, key), name).filter((line) => !isComment(line));
+  return rowsFrom(withoutTitle(lines), name, DENSITY);
 }
 
 /** Reads the pixels [x, y] of a layer from a table or a grey PNG. */

@@ -1,13 +1,29 @@
 import { InputError } from '../errors.js';
-import { UNITS, type DatasetEntry, type Unit } from '../materials/types.js';
-import { cellsOf, isComment, linesOf, rowsFrom, separatorOf, type Line } from './rows.js';
+import type { DatasetEntry, Unit } from '../materials/types.js';
+import { columnOf, headerCellsOf, isNoUnit } from './columns.js';
+import { isUnitRow, unitCellsOf } from './plain-table.js';
+import {
+  cellsOf,
+  fail,
+  HEADER_LENGTH,
+  isComment,
+  keyOf,
+  linesOf,
+  quoted,
+  rowsFrom,
+  separatorOf,
+  TITLE_LINES,
+  uncommented,
+  type Line,
+} from './rows.js';
+import { toWavelength, type SpectralUnit } from './units.js';
 
 // Plain tables of wavelength, n and k.
 
 interface Header {
   columns: string[];
   /** Present if the header states it. */
-  unit?: Unit;
+  unit?: SpectralUnit;
   /** "wl" heads the CSV files of refractiveindex.info, which are in µm. */
   isExport: boolean;
 }
@@ -18,41 +34,39 @@ type Block = { above: Line[]; rows: Line[] };
 const NM = 'nm|nanomet(?:er|re)s?';
 const UM = '[uµμ]m|microns?|micromet(?:er|re)s?';
 const OTHER_UNITS = 'm?ev|[åÅ]|[aå]ngstr[oö]e?ms?|cm\\^?[-−]1|cm⁻¹|1/cm|[gt]hz|mm|energy|wavenumbers?|frequency';
-const WAVELENGTH = new RegExp(`^(wl|wavelength|lambda|λ)?[\\s_/,([]*(?:(${NM})|(${UM}))?[)\\]]?$`);
 // After a number, a unit belongs to some remark, such as "100 nm film".
-const UNIT_WORD = new RegExp(`(?<!\\p{L}|\\d\\s*)(?:(${NM})|(${UM})|${OTHER_UNITS})(?!\\p{L})`, 'giu');
+const UNIT_WORD = new RegExp(`(?<!\\p{L}|\\d\\s{0,8})(?:(${NM})|(${UM})|${OTHER_UNITS})(?!\\p{L})`, 'giu');
 const PERMITTIVITY_WORD = /(?<!\p{L})(?:eps(?:ilon)?|ε|e[12]|permittivity)(?!\p{L})/iu;
 
-const NOTES_COLUMN = /[\t;,|] *"?(?:note|remark|comment)s?"?\s*$/i;
+const NOTES_COLUMN = /[\t;,|] {0,8}"?(?:note|remark|comment)s?"?\s*$/i;
 
-const ADVICE = 'name the columns, as in "wavelength (nm), n, k" or "wavelength (um), n, k"';
+const LINES_ABOVE = 10_000;
+
+const ADVICE = 'name the columns, as in "wavelength (nm), n, k" or "energy (eV), n, k"';
 
 const isRow = ({ text }: Line): boolean =>
-  /^[\s"]*[+-]?[.,]?\d[\d.]*(e[+-]?\d+)?"?[\s,;|][\s"\d.,;|e+−-]*$/i.test(text) && /[\s,;|]"?[+−-]?\.?\d/.test(text);
+  !/[^\s"\d.,;|e+−-]/i.test(text) &&
+  /^[\s"]*[+-]?[.,]?\d[\d.]*(e[+-]?\d+)?"?[\s,;|]/i.test(text) &&
+  /[\s,;|]"?[+−-]?\.?\d/.test(text);
 
-function fail(line: Line, name: string, cause: string): never {
-  throw new InputError(`${name}, line ${line.number}`, cause);
-}
-
-function wordsOf({ number, text }: Line, name: string): string[] {
-  const line = {
-    number,
-    text: text
-      .toLowerCase()
-      .replace(/^\s*#/, '')
-      .replace(/ +(?=[([])/g, '')
-      .replace(/ in /, '_')
-      .replaceAll('"', ''),
-  };
-  return cellsOf(line, separatorOf(line), name).filter(Boolean);
-}
+const namesOf = (line: Line): string[] =>
+  headerCellsOf(uncommented(line))
+    .filter(Boolean)
+    .map((cell) => cell.toLowerCase());
 
 function headerOf(line: Line, name: string): Header | undefined {
-  const words = wordsOf(line, name);
-  const columns = words.map((word) => (WAVELENGTH.test(word) ? 'wavelength' : word));
-  if (!['k wavelength', 'n wavelength', 'k n wavelength'].includes(columns.toSorted().join(' '))) return undefined;
-  const [, title, nm, um] = WAVELENGTH.exec(words[columns.indexOf('wavelength')])!;
-  return { columns, unit: nm ? 'nm' : um ? 'um' : undefined, isExport: title === 'wl' };
+  if (!/\b[nk]\b/i.test(line.text.slice(0, HEADER_LENGTH))) return undefined;
+  const words = namesOf(line);
+  const place = words.findIndex((word) => !/^[nk]$/.test(word));
+  if (place < 0 || !['k', 'n', 'k n'].includes(words.toSpliced(place, 1).sort().join(' '))) return undefined;
+  const axis = columnOf(words[place]);
+  if (axis?.name !== 'wavelength') return undefined;
+  if (axis.needsUnit && !axis.unit) fail(line, name, `${quoted(words[place])} has no unit; ${ADVICE}`);
+  return {
+    columns: words.with(place, 'wavelength'),
+    unit: axis.unit as SpectralUnit | undefined,
+    isExport: words[place] === 'wl',
+  };
 }
 
 /** Drops a last column of remarks, from its header on. */
@@ -74,8 +88,33 @@ function withoutNotes(lines: Line[], name: string): Line[] {
 }
 
 function refuseText(line: Line, name: string): never {
-  const text = JSON.stringify(line.text.trim().slice(0, 60));
-  fail(line, name, `${text} is neither a row of numbers nor a header of wavelength (in nm or um), n and k`);
+  fail(
+    line,
+    name,
+    `${quoted(line.text)} is neither a row of numbers nor a header of wavelength (in nm, um, Å or eV), n and k`,
+  );
+}
+
+/** Moves a row of units into the header above it. */
+function withUnitsInHeader(lines: Line[]): Line[] {
+  const place = lines
+    .slice(0, TITLE_LINES)
+    .findIndex((line, i) => i > 0 && isUnitRow(line) && namesOf(lines[i - 1]).includes('n'));
+  if (place < 0) return lines;
+  const units = unitCellsOf(lines[place]);
+  const names = namesOf(lines[place - 1]).map((word, i) => (isNoUnit(units[i] ?? '') ? word : `${word} (${units[i]})`));
+  const header = { ...lines[place - 1], text: names.join(';') };
+  // Remarks that only look like a header and its units stay as they are.
+  return names.some((word) => columnOf(word)?.name === 'wavelength') && names.length <= 3
+    ? lines.toSpliced(place - 1, 2, header)
+    : lines;
+}
+
+/** Refuses a long text that is no table without reading all of it. */
+function checkTop(lines: Line[], name: string): void {
+  const top = lines.slice(0, LINES_ABOVE + 1);
+  if (top.length > LINES_ABOVE && !top.some(isRow))
+    fail(top[0], name, `there is no row of numbers in the ${LINES_ABOVE} lines from here`);
 }
 
 function blocksOf(lines: Line[], name: string): Block[] {
@@ -122,7 +161,7 @@ function checkUnit(remarks: Line[], unit: Unit, name: string): void {
 function assumedColumns(comments: Line[], count: number, name: string): string[] {
   const columns = ['wavelength', 'n', 'k'].slice(0, Math.max(2, count));
   const doubt = comments.find((line) => {
-    const words = wordsOf(line, name);
+    const words = namesOf(line);
     const isMisplaced = (word: string, i: number): boolean => /^[nk]$/.test(word) && word !== columns[i];
     return (
       PERMITTIVITY_WORD.test(line.text) || (words.length === count && words[1] !== 'and' && words.some(isMisplaced))
@@ -142,19 +181,22 @@ function ascending(rows: number[][], lines: Line[], name: string): number[][] {
 
 /** Tables of wavelength, n and k, each under its header. A file of numbers alone has the columns in that order. */
 export function parseIndexTable(text: string, name: string, defaultUnit: Unit): DatasetEntry[] {
-  const blocks = blocksOf(withoutNotes(linesOf(text), name), name);
+  const lines = linesOf(text, name);
+  checkTop(lines, name);
+  const blocks = blocksOf(withUnitsInHeader(withoutNotes(lines, name)), name);
   return blocks.map((block) => {
     if (block.rows.length === 0) refuseEmpty(block, name);
     const header = headerAbove(block, name);
     const unit = header?.unit ?? (header?.isExport ? 'um' : defaultUnit);
-    if (!header?.unit) checkUnit(blocks[0].above, unit, name);
+    if (!header?.unit) checkUnit(blocks[0].above, unit as Unit, name);
     const rows = rowsFrom(block.rows, name);
     const stated = header?.columns ?? assumedColumns(block.above, rows[0].length, name);
     if (rows[0].length !== stated.length)
       fail(block.rows[0], name, `has ${rows[0].length} values; expected ${stated.join(', ')}`);
     const columns = ['n', 'k'].filter((column) => stated.includes(column));
-    const ordered = rows.map((row) => [
-      row[stated.indexOf('wavelength')] * UNITS[unit],
+    const axis = stated.indexOf('wavelength');
+    const ordered = rows.map((row, i) => [
+      toWavelength(row[axis], unit, 'um', keyOf(block.rows[i], name)),
       ...columns.map((column) => row[stated.indexOf(column)]),
     ]);
     return { columns: columns.join('') as 'nk', rows: ascending(ordered, block.rows, name) };

@@ -1,5 +1,4 @@
 import { basename } from 'node:path';
-import { parse } from 'yaml';
 import { InputError } from '../errors.js';
 import { checkChoice, describe } from '../linalg/input.js';
 import { checkEntries } from '../materials/dataset.js';
@@ -7,30 +6,34 @@ import { UNITS, type Dataset, type DatasetEntry, type Unit } from '../materials/
 import { readText } from './files.js';
 import { parseIndexTable } from './index-table.js';
 import { parseNumberRows } from './rows.js';
+import { isRecord } from './template.js';
+import { parseYaml } from './yaml-text.js';
+
+/** A table's title may start with "Data:" too, but no list of entries follows it. */
+const isDatabaseFile = (text: string): boolean =>
+  /(?:^|\n)[ \t{]{0,64}"?DATA"?[ \t]{0,64}:/.test(text) || /(?:^|\n)data:\s{1,64}-[ \t]{1,64}type:/i.test(text);
+
+const withSmallKeys = (value: unknown): Record<string, unknown> =>
+  Object.fromEntries(Object.entries(isRecord(value) ? value : {}).map(([key, part]) => [key.toLowerCase(), part]));
 
 /** The entries under `DATA` in a file of the refractiveindex.info database. */
 function parseDatabaseFile(text: string, name: string): DatasetEntry[] {
-  let entries: unknown;
-  try {
-    entries = (parse(text, { schema: 'failsafe', logLevel: 'error' }) as { DATA?: unknown }).DATA;
-  } catch (error) {
-    throw new InputError(name, `it is not valid YAML: ${(error as Error).message.split('\n')[0].replace(/:$/, '')}`);
-  }
+  const entries = withSmallKeys(parseYaml(text, name, 'failsafe')).data;
   if (!Array.isArray(entries)) throw new InputError(name, `expected a list under DATA, but got ${describe(entries)}`);
-  return entries.map((entry: Record<string, unknown>, i) => {
+  return entries.map(withSmallKeys).map((entry, i) => {
     const key = `${name}, DATA[${i}]`;
     const rowsUnder = (part: string): number[][] => {
       if (typeof entry[part] !== 'string') throw new InputError(key, `has no numbers under ${part}`);
       return parseNumberRows(entry[part].replaceAll('\t', ' '), `${key}.${part}`);
     };
     const [, formula, columns] =
-      /^(?:formula\s+(\d)|tabulated\s+(nk|n|k))$/.exec(String(entry?.type).trim().toLowerCase()) ?? [];
+      /^(?:formula\s+(\d)|tabulated\s+(nk|n|k))$/.exec(String(entry.type).trim().toLowerCase()) ?? [];
     // Some files of the database have rows out of order, where two measurements overlap.
     if (columns) return { columns: columns as 'nk', rows: rowsUnder('data').sort(([a], [b]) => a - b) };
     if (!formula)
       throw new InputError(
         key,
-        `the type ${describe(entry?.type)} is not a formula from 1 to 9, or tabulated n, k or nk`,
+        `the type ${describe(entry.type)} is not a formula from 1 to 9, or tabulated n, k or nk`,
       );
     const range = rowsUnder('range' in entry ? 'range' : 'wavelength_range').flat();
     return { formula: Number(formula), coefficients: rowsUnder('coefficients').flat(), range };
@@ -40,9 +43,7 @@ function parseDatabaseFile(text: string, name: string): DatasetEntry[] {
 /** `key` says where the file was asked for. */
 export function readMaterialFile(path: string, key: string, unit: Unit): { dataset: Dataset } {
   const [text, name] = [readText(path, key), basename(path)];
-  const entries = /^\s*\{?\s*"?DATA"?\s*:/m.test(text)
-    ? parseDatabaseFile(text, name)
-    : parseIndexTable(text, name, unit);
+  const entries = isDatabaseFile(text) ? parseDatabaseFile(text, name) : parseIndexTable(text, name, unit);
   checkEntries(entries, name);
   return { dataset: { name, entries } };
 }

@@ -1,42 +1,143 @@
+import { createRequire } from 'node:module';
 import { resolve } from 'node:path';
 import { InputError } from '../errors.js';
-import { checkList, checkValues, describe } from '../linalg/input.js';
-import type { Unit } from '../materials/types.js';
-import type { Measurement } from '../metrology/measurement.js';
-import { RANGES } from '../rcwa/light.js';
-import { readText } from './files.js';
-import { parseMeasurementTable } from './tables.js';
+import { checkChoice, checkKeys, childKey, describe } from '../linalg/input.js';
+import { UNITS, type Unit } from '../materials/types.js';
+import type { MeasuredRow, Measurement } from '../metrology/measurement.js';
+import { fromConvention } from './delta-conventions.js';
+import { checkOptions, OPTION_KEYS, type FileOptions } from './file-options.js';
+import { decodeText, readBytes } from './files.js';
+import { readAccurion } from './instruments/accurion.js';
+import { readHoriba } from './instruments/horiba.js';
+import { readSpectraRay } from './instruments/spectraray.js';
+import { readWoollam } from './instruments/woollam.js';
+import { readNamedColumns, readPlainTable } from './plain-table.js';
+import { selectRows } from './row-selection.js';
+import { linesOf, type Line } from './rows.js';
+import { polarizationNamed, type Source, type Table } from './tables.js';
+import { unitNamed, type SpectralUnit } from './units.js';
 
-/** How to read a file, and which of its rows to keep. */
-export interface FileOptions {
-  /** Replaces the file's angle. */
-  theta?: number;
-  wavelengths?: readonly [min: number, max: number];
-}
+export type { FileOptions };
+
+type Loaded = Pick<Measurement, 'rows' | 'name' | 'origin'>;
 
 /** The keys of a scenario's measurement that `readMeasurementFile` takes. */
-export const FILE_KEYS = ['file', 'theta', 'wavelengths'];
+export const FILE_KEYS: string[] = ['file', ...OPTION_KEYS];
+
+/** Woollam's layout has the weakest marks, so it comes last. */
+const INSTRUMENTS = [readHoriba, readSpectraRay, readAccurion, readWoollam];
+
+/** Noise and calibration carry a fraction a little above 1, but not this far. */
+const LARGEST_FRACTION = 1.5;
+/** Angles further apart, in degrees, are not one setting. */
+const ONE_SETTING = 1;
+
+/** In a plain table, an empty coordinate comes from the light. An instrument leaves none out. */
+function checkComplete({ rows }: Table, name: string): void {
+  for (const coordinate of ['wavelength', 'theta'] as const) {
+    const gap = rows.find((row) => row[coordinate] === undefined);
+    if (gap && rows.some((row) => row[coordinate] !== undefined))
+      throw new InputError(`${name}, line ${gap.line}, ${coordinate}`, 'is empty');
+  }
+}
+
+function readExport(lines: Line[], source: Source): Table | undefined {
+  for (const read of INSTRUMENTS) {
+    const table = read(lines, source);
+    if (table) return table;
+  }
+  return undefined;
+}
+
+/** A few wild values outside the kept rows are noise, but a majority shows the unit of the whole column. */
+function checkFractions(kept: MeasuredRow[], all: MeasuredRow[], name: string): void {
+  for (const power of ['R', 'T'] as const) {
+    if (!kept.some((row) => row[power] !== undefined)) continue;
+    const isLarge = (row: MeasuredRow): boolean => row[power]! >= LARGEST_FRACTION;
+    const measured = all.filter((row) => row[power] !== undefined);
+    const row = kept.find(isLarge) ?? (measured.filter(isLarge).length > measured.length / 2 && measured.find(isLarge));
+    if (row)
+      throw new InputError(
+        `${name}, line ${row.line}, ${power}`,
+        `must be a fraction of the incident power, not a percentage, but is ${row[power]}; for percent, name the column "${power} (%)" in the header or the option columns`,
+      );
+  }
+}
+
+function checkOneAngle(rows: MeasuredRow[], key: string, name: string): void {
+  const other = rows.find(({ theta }) => Math.abs(theta! - rows[0].theta!) > ONE_SETTING);
+  if (other)
+    throw new InputError(
+      key,
+      `it would replace several angles of ${name}, such as ${rows[0].theta} and ${other.theta}; choose one with the option thetas`,
+    );
+}
+
+/** Adds the coordinates that the options state. Only `theta` may contradict the file. */
+function completed(rows: MeasuredRow[], options: FileOptions, key: string, name: string): MeasuredRow[] {
+  const { theta, wavelength, phi, m, n } = options;
+  const polarization =
+    options.polarization && polarizationNamed(options.polarization, phi, childKey(key, 'polarization'));
+  const given = Object.entries({ wavelength, phi, polarization, m, n }).filter(([, value]) => value !== undefined);
+  return rows.map((read) => {
+    const row = { ...read };
+    if (row.polarization)
+      row.polarization = polarizationNamed(
+        String(row.polarization),
+        row.phi ?? phi,
+        `${name}, line ${row.line}, polarization`,
+      );
+    for (const [coordinate, value] of given) {
+      const stated = row[coordinate as keyof MeasuredRow] ?? value;
+      if (stated !== value)
+        throw new InputError(childKey(key, coordinate), `is ${value}, but line ${row.line} of ${name} says ${stated}`);
+    }
+    return { ...row, ...Object.fromEntries(given), ...(theta !== undefined && { theta }) };
+  });
+}
+
+function sha256Of(bytes: Uint8Array): string {
+  // Loaded only for measurements, to keep start-up short.
+  const { createHash } = createRequire(import.meta.url)('node:crypto') as typeof import('node:crypto');
+  return createHash('sha256').update(bytes).digest('hex');
+}
+
+function readFile(path: string, pathKey: string, options: FileOptions, key: string, { name, unit }: Source): Loaded {
+  checkOptions(options, key);
+  const { columns, convention } = options;
+  const bytes = readBytes(path, pathKey);
+  const lines = linesOf(decodeText(bytes, path, pathKey), name);
+  const wavelengthUnit = unitNamed(options.wavelengthUnit ?? '') as SpectralUnit | undefined;
+  const source = { name, unit, wavelengthUnit, convention };
+  const exported = columns ? undefined : readExport(lines, source);
+  const table =
+    exported ??
+    (columns ? readNamedColumns(lines, columns, source, childKey(key, 'columns')) : readPlainTable(lines, source));
+  if (table.rows.length === 0) throw new InputError(name, 'no row has a measured value');
+  if (exported) checkComplete(exported, name);
+  const kept = selectRows(table.rows, options, key, { name, isExport: exported !== undefined });
+  checkFractions(kept, table.rows, name);
+  if (exported && options.theta !== undefined) checkOneAngle(kept, childKey(key, 'theta'), name);
+  const rows = completed(kept, options, key, name).map((row) => fromConvention(row, convention ?? 'ellipsometer'));
+  const format = convention ? `${table.format}, Δ in the ${convention} convention` : table.format;
+  return { rows, name, origin: { format, sha256: sha256Of(bytes) } };
+}
 
 /** `key` says where the file was asked for. Wavelengths come out in `unit`. */
 export function readMeasurementFile(
-  { file, theta, wavelengths }: FileOptions & { file?: unknown },
+  { file, ...options }: FileOptions & { file?: unknown },
   key: string,
-  { folder }: { folder: string; unit: Unit },
-): Pick<Measurement, 'rows' | 'name' | 'origin'> {
+  { folder, unit }: { folder: string; unit: Unit },
+): Loaded {
   if (typeof file !== 'string') throw new InputError(`${key}.file`, `expected a path, but got ${describe(file)}`);
-  let rows = parseMeasurementTable(readText(resolve(folder, file), `${key}.file`), file);
-  if (theta !== undefined) {
-    checkValues([theta], `${key}.theta`, RANGES.theta);
-    rows = rows.map((row) => ({ ...row, theta }));
-  }
-  if (wavelengths !== undefined) {
-    checkList(wavelengths, `${key}.wavelengths`, 2);
-    checkValues(wavelengths, `${key}.wavelengths`);
-    rows = rows.filter(
-      ({ wavelength }) => wavelength !== undefined && wavelength >= wavelengths[0] && wavelength <= wavelengths[1],
-    );
-    if (rows.length === 0)
-      throw new InputError(`${key}.wavelengths`, `no row of ${file} has a wavelength in [${wavelengths.join(', ')}]`);
-  }
-  return { rows, name: file };
+  return readFile(resolve(folder, file), `${key}.file`, options, key, { name: file, unit });
+}
+
+/** Reads an instrument's export or a plain table. Wavelengths come out in `unit`, which is nm by default. */
+export async function loadMeasurement(path: string, options: FileOptions & { unit?: Unit } = {}): Promise<Loaded> {
+  if (typeof path !== 'string') throw new InputError('path', `expected a path, but got ${describe(path)}`);
+  checkKeys(options, 'options', ['unit', ...OPTION_KEYS]);
+  const { unit = 'nm' } = options;
+  checkChoice(unit, 'options.unit', Object.keys(UNITS));
+  return readFile(path, 'path', options, 'options', { name: path, unit });
 }

@@ -9,24 +9,60 @@ export interface Line {
   text: string;
 }
 
-/** A blank separates only where nothing else does. */
-const SEPARATORS = ['\t', ';', ',', '|', ' '];
+const MAX_LINE_LENGTH = 1_000_000;
+/** How many lines may stand above a table. */
+export const TITLE_LINES = 200;
+/** A longer line is not searched for names. */
+export const HEADER_LENGTH = 4096;
+
+/** A blank separates only where none of these does. */
+const SEPARATORS = ['\t', ';', ',', '|'];
 
 // A row that starts with a spreadsheet's error, such as #DIV/0! or #N/A, is no comment.
 const COMMENT = /^\s*#(?![A-Z/0]+[!?]|N\/A|NV|#+[,;\t])/;
-const EMPTY = /^\s*("?sep=.?"?\s*|[\s,;|"]*)$/i;
+const NUMBER = /^[+−-]?(\d+([.,]\d*)?|[.,]\d+)(e[+−-]?\d+)?$/i;
+const FAILED_NUMBER = /^([+-]?(nan|inf|infinity)|n\/a|#.*)$/i;
 
-export function linesOf(text: string): Line[] {
+const isEmpty = (text: string): boolean => !/[^\s,;|"]/.test(text) || /^"?sep=.?"?$/i.test(text.trim());
+
+/** Full-width letters and digits become plain ones. NFKC on everything would turn 10² into 102. */
+const plain = (text: string): string =>
+  /[^\t -~]/.test(text) ? text.replace(/[！-～]+/g, (wide) => wide.normalize('NFKC')).replaceAll('\ufeff', '') : text;
+
+export const keyOf = (line: Pick<Line, 'number'>, name: string): string => `${name}, line ${line.number}`;
+
+export function fail(line: Pick<Line, 'number'>, name: string, cause: string): never {
+  throw new InputError(keyOf(line, name), cause);
+}
+
+export const quoted = (text: string): string => JSON.stringify(text.trim().slice(0, 60));
+
+/** The lines that are not empty. */
+export function linesOf(text: string, name: string): Line[] {
   const lines = text.split('\n').map((line, i) => ({ number: i + 1, text: line }));
-  return lines.filter((line) => !EMPTY.test(line.text));
+  for (const line of lines) {
+    if (line.text.length > MAX_LINE_LENGTH) fail(line, name, `it has more than ${MAX_LINE_LENGTH} characters`);
+    line.text = plain(line.text);
+  }
+  return lines.filter((line) => !isEmpty(line.text));
 }
 
 export const isComment = ({ text }: Line): boolean => COMMENT.test(text);
 
-export const separatorOf = ({ text }: Line): string => SEPARATORS.find((each) => text.trim().includes(each)) ?? ';';
+export const uncommented = (line: Line): Line => ({ ...line, text: line.text.replace(/^\s*("?)#+ */, '$1') });
+
+export const isNumber = (cell: string): boolean => NUMBER.test(cell);
+
+export function separatorOf({ text }: Line): string {
+  const bare = text.replace(/"[^"]*"/g, '0').trim();
+  const found = SEPARATORS.find((each) => bare.includes(each));
+  // In "400,5 0,25" the commas are decimal.
+  if (found === ',' && /\d +[+−-]?\d/.test(bare) && !/\D,|,\D|,\d+,/.test(bare)) return ' ';
+  return found ?? (/\s/.test(bare) ? ' ' : ';');
+}
 
 export function cellsOf(line: Line, separator: string, name: string): string[] {
-  if (separator === ' ') return line.text.trim().split(/\s+/);
+  if (separator === ' ') return (line.text.match(/"[^"]*"|\S+/g) ?? []).map((cell) => cell.replace(/^"(.*)"$/, '$1'));
   if (!line.text.includes('"')) return line.text.split(separator).map((cell) => cell.trim());
   // Loaded only for tables with quotes, to keep start-up short.
   const { parse } = createRequire(import.meta.url)('csv-parse/sync') as typeof import('csv-parse/sync');
@@ -35,23 +71,56 @@ export function cellsOf(line: Line, separator: string, name: string): string[] {
       cell.trim(),
     );
   } catch {
-    throw new InputError(`${name}, line ${line.number}`, 'a quotation mark is not closed');
+    fail(line, name, 'a quotation mark is not closed');
   }
 }
 
+/** The filled cells of a line that may be anything, so that its quotation marks need not pair up. */
+export function wordsOf(line: Line, separator = separatorOf(line)): string[] {
+  const words = line.text
+    .slice(0, HEADER_LENGTH)
+    .replace(/"([+-]?\d+),(\d+)"/g, '$1.$2')
+    .replaceAll('"', '');
+  return words
+    .split(separator === ' ' ? /\s+/ : separator)
+    .map((word) => word.trim())
+    .filter(Boolean);
+}
+
+/** The lines from the first row of numbers on. A damaged row above that one stays, to be refused with its cause. */
+export function withoutTitle(lines: Line[], isRow = (words: string[]) => words.every(isNumber)): Line[] {
+  // The last word of a long line may be cut short.
+  const wordsIn = (line: Line): string[] => wordsOf(line).slice(0, HEADER_LENGTH / 32);
+  let start = lines.slice(0, TITLE_LINES + 1).findIndex((line) => isRow(wordsIn(line)));
+  if (start < 0) return lines;
+  const first = lines[start];
+  const isDamagedRow = (line: Line): boolean => {
+    const words = wordsIn(line);
+    const share = words.filter((word) => isNumber(word) || FAILED_NUMBER.test(word)).length / words.length;
+    return (
+      share > 0.5 || (share > 0 && separatorOf(line) === separatorOf(first) && words.length === wordsIn(first).length)
+    );
+  };
+  while (start > 0 && isDamagedRow(lines[start - 1])) start--;
+  return lines.slice(start);
+}
+
+export type ReadNumber = (cell: string, key: string) => number;
+
 /** Reads the numbers of one file, which may use a decimal point or a decimal comma, but not both. */
-export function numberReader(): (cell: string, key: string) => number {
+export function numberReader(): ReadNumber {
   let decimalMark: string | undefined;
   return (cell, key) => {
-    const spelled = cell.replaceAll('−', '-');
-    if (!/^[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?$/i.test(spelled)) {
-      throw new InputError(key, `${JSON.stringify(cell.slice(0, 40))} is not a number`);
+    if (!isNumber(cell)) {
+      const advice = /^[+-]?\d{1,3}[\s.,'’]\d{3}\b/.test(cell) ? '; remove thousands separators' : '';
+      throw new InputError(key, `${quoted(cell)} is not a number${advice}`);
     }
+    const spelled = cell.replaceAll('−', '-');
     const mark = /[.,]/.exec(spelled)?.[0];
     if (mark && mark !== (decimalMark ??= mark)) {
       throw new InputError(
         key,
-        `"${cell}" is ambiguous, as the file has both "." and "," in numbers; remove thousands separators`,
+        `${quoted(cell)} is ambiguous, as the file has both "." and "," in numbers; remove thousands separators`,
       );
     }
     return Number(spelled.replace(',', '.'));
@@ -64,7 +133,7 @@ export function rowsFrom(lines: Line[], name: string, range?: Range): number[][]
   const readNumber = numberReader();
   const rows = lines.map((line) => {
     const cells = cellsOf(line, separator, name);
-    const key = `${name}, line ${line.number}`;
+    const key = keyOf(line, name);
     const row = cells.slice(0, cells.findLastIndex(Boolean) + 1).map((cell) => readNumber(cell, key));
     checkValues(row, key, range);
     return row;
@@ -72,7 +141,7 @@ export function rowsFrom(lines: Line[], name: string, range?: Range): number[][]
   const ragged = rows.findIndex((row) => row.length !== rows[0].length);
   if (ragged >= 0) {
     throw new InputError(
-      `${name}, line ${lines[ragged].number}`,
+      keyOf(lines[ragged], name),
       `has ${rows[ragged].length} values, but the first row has ${rows[0].length}`,
     );
   }
@@ -82,7 +151,7 @@ export function rowsFrom(lines: Line[], name: string, range?: Range): number[][]
 /** Rows of numbers, all of one length. */
 export const parseNumberRows = (text: string, name: string, range?: Range): number[][] =>
   rowsFrom(
-    linesOf(text).filter((line) => !isComment(line)),
+    linesOf(text, name).filter((line) => !isComment(line)),
     name,
     range,
   );

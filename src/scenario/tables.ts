@@ -1,69 +1,185 @@
 import { InputError } from '../errors.js';
-import { DENSITY } from '../geometry/structure.js';
-import { COLUMNS, QUANTITIES, type MeasuredRow } from '../metrology/measurement.js';
-import { cellsOf, isComment, linesOf, numberReader, parseNumberRows, separatorOf, type Line } from './rows.js';
+import { checkValues } from '../linalg/input.js';
+import type { Unit } from '../materials/types.js';
+import { MUELLER, QUANTITIES, type MeasuredRow, type Quantity } from '../metrology/measurement.js';
+import { quantityOf, VALUES, type Column } from './columns.js';
+import { cellsOf, fail, isComment, keyOf, numberReader, quoted, type Line, type ReadNumber } from './rows.js';
+import { isSpectral, rounded, toWavelength, type SpectralUnit } from './units.js';
 
-const TITLE_LINES = 100;
-const NOTES = /^(note|remark|comment)s?$/i;
+// Turns the cells of any layout into rows, once its columns are known.
 
-function columnNamed(cell: string): string | undefined {
-  const spelled = cell.toLowerCase().replace('polarisation', 'polarization').replace(' ', '_');
-  return NOTES.test(cell) ? 'notes' : COLUMNS.find((column) => column.toLowerCase() === spelled);
+/** A file, and what the user said about it. */
+export interface Source {
+  name: string;
+  /** What wavelengths come out in. */
+  unit: Unit;
+  wavelengthUnit?: SpectralUnit;
+  convention?: string;
 }
 
-function isHeader(line: Line): boolean {
-  const cells = line.text
-    .replaceAll('"', '')
-    .split(separatorOf(line))
-    .map((cell) => cell.trim())
-    .filter(Boolean);
-  return cells.length > 0 && cells.filter(columnNamed).length >= cells.length / 2;
+/** `roi` and `position` tell apart the spots of a sample that share a file. */
+export type FileRow = MeasuredRow & { roi?: number; position?: number };
+
+export interface Table {
+  format: string;
+  rows: FileRow[];
 }
 
-/** The lines without comments. NumPy writes the header as one, which counts if there is no other header. */
-function withoutComments(all: Line[]): Line[] {
-  const lines = all.filter((line) => !isComment(line));
-  const above = all[all.indexOf(lines[0]) - 1];
-  return above && !lines.slice(0, TITLE_LINES).some(isHeader)
-    ? [{ ...above, text: above.text.replace('#', '') }, ...lines]
-    : lines;
+/** Reads a file if it is in this format. */
+export type Format = (lines: Line[], source: Source) => Table | undefined;
+
+type Columns = readonly (Column | undefined)[];
+type Cells = Record<string, number | string>;
+
+export const hasValue = (row: MeasuredRow): boolean => QUANTITIES.some((quantity) => row[quantity] !== undefined);
+
+const POLARIZATIONS: [RegExp, MeasuredRow['polarization']][] = [
+  [/^s([ -]?pol(ari[sz]ed)?)?$/i, 's'],
+  [/^p([ -]?pol(ari[sz]ed)?)?$/i, 'p'],
+  [/^(u|un-?pol(ari[sz]ed)?)$/i, 'unpolarized'],
+];
+
+/** TE and TM refer to the plane of incidence or to a grating's lines, which agree only at phi = 0 or 180. */
+export function polarizationNamed(text: string, phi: number | undefined, key: string): MeasuredRow['polarization'] {
+  const known = POLARIZATIONS.find(([pattern]) => pattern.test(text));
+  if (known) return known[1];
+  if (!/^t[em]$/i.test(text)) throw new InputError(key, `must be one of s, p, unpolarized, but is ${quoted(text)}`);
+  if (phi === undefined || phi % 180 !== 0)
+    throw new InputError(key, `${text} is ambiguous unless phi is stated as 0 or 180; state phi, or write s or p`);
+  return /^te$/i.test(text) ? 's' : 'p';
 }
 
-/** A table with a header row. Lines above the header are a title, and an empty cell was not measured. */
-export function parseMeasurementTable(text: string, name: string): MeasuredRow[] {
-  const lines = withoutComments(linesOf(text));
-  const start = lines.slice(0, TITLE_LINES).findIndex(isHeader);
-  if (start < 0) throw new InputError(name, `there is no header row; name the columns from ${COLUMNS.join(', ')}`);
-  const separator = separatorOf(lines[start]);
-  const headerKey = `${name}, line ${lines[start].number}`;
-  const header = cellsOf(lines[start], separator, name).map((cell) => {
-    if (cell && !columnNamed(cell))
-      throw new InputError(headerKey, `unknown column ${JSON.stringify(cell)}; expected ${COLUMNS.join(', ')}`);
-    return columnNamed(cell);
-  });
-  const twice = header.find((column, i) => column && header.indexOf(column) < i);
-  if (twice) throw new InputError(headerKey, `the column ${twice} is there twice`);
-  if (!QUANTITIES.some((quantity) => header.includes(quantity))) {
-    throw new InputError(headerKey, `there is no column of values (${QUANTITIES.join(', ')})`);
-  }
-  if (start === lines.length - 1) throw new InputError(name, 'there are no rows under the header');
+function withWavelengthUnit(columns: Columns, { unit, wavelengthUnit }: Source, key: string): Columns {
+  const axis = columns.find((column) => column?.name === 'wavelength');
+  if (axis?.unit && wavelengthUnit && axis.unit !== wavelengthUnit)
+    throw new InputError(key, `the file is in ${axis.unit}, but the option wavelengthUnit is ${wavelengthUnit}`);
+  const stated = axis?.unit ?? wavelengthUnit;
+  if (axis?.needsUnit && !stated)
+    throw new InputError(
+      key,
+      'the energy or wavenumber has no unit; write "energy (eV)", or set the option wavelengthUnit',
+    );
+  if ((stated ?? unit) !== unit && columns.some((column) => column?.name === 'bandwidth' && !column.unit))
+    throw new InputError(key, `the bandwidth could be in ${stated} or ${unit}; write its unit, as in "bandwidth (nm)"`);
+  return columns.map((column) => (column && column === axis ? { ...column, unit: stated } : column));
+}
 
-  const readNumber = numberReader();
-  return lines.slice(start + 1).map((line) => {
-    const key = `${name}, line ${line.number}`;
-    const cells = cellsOf(line, separator, name);
-    if (cells.length <= header.findLastIndex(Boolean) || cells.some((cell, i) => cell && !header[i])) {
+/** A bare number among percentages or radians could be meant either way, in a column or its sigma. */
+function scaleChecker(): (column: Column, unit: string | undefined, key: string) => void {
+  const seen = new Map<string, string>();
+  return (column, unit, key) => {
+    if (unit !== undefined && unit !== '%' && unit !== 'rad') return;
+    const [group, scale] = [quantityOf(column) + (column.at?.polarization ?? ''), unit ?? ''];
+    const first = seen.get(group) ?? seen.set(group, scale).get(group);
+    if (first !== scale)
       throw new InputError(
         key,
-        `its ${cells.length} cells do not match the header's ${header.filter(Boolean).length} columns`,
+        `some numbers of ${group} or its sigma are in ${first || scale} and some have no unit; state the unit of each column, as in "${column.name} (${first || scale})"`,
       );
-    }
-    const filled = header.flatMap((column, i) => {
-      if (!column || column === 'notes' || !cells[i]) return [];
-      return [[column, column === 'polarization' ? cells[i].toLowerCase() : readNumber(cells[i], `${key}, ${column}`)]];
-    });
-    return { ...Object.fromEntries(filled), line: line.number };
-  });
+  };
 }
 
-export const parseDensityTable = (text: string, name: string): number[][] => parseNumberRows(text, name, DENSITY);
+function cellReader(source: Source, readNumber: ReadNumber): (cell: string, column: Column, key: string) => number {
+  const checkScale = scaleChecker();
+  return (cell, column, key) => {
+    const isPower = /^[RT]$/.test(quantityOf(column));
+    const isPercent = isPower && column.unit !== 'fraction' && cell.endsWith('%');
+    const isDegrees = column.unit !== 'rad' && cell.endsWith('°');
+    const value = readNumber(isPercent || isDegrees ? cell.slice(0, -1).trim() : cell, key);
+    checkValues([value], key);
+    const unit = isPercent ? '%' : column.unit;
+    if (value !== 0) checkScale(column, unit, key);
+    if (isSpectral(unit)) return toWavelength(value, unit, source.unit, key);
+    return unit === '%' ? rounded(value / 100) : unit === 'rad' ? (value * 180) / Math.PI : value;
+  };
+}
+
+/** Without Ψ or Δ the other is worthless, as the measurement failed. */
+function withoutFailed(cells: Cells, failed: string[]): Cells {
+  const lost = failed.flatMap((name) =>
+    name === 'psi' || name === 'delta' ? ['psi', 'delta'] : name === 'M11' ? MUELLER : name,
+  );
+  return Object.fromEntries(Object.entries(cells).filter(([name]) => !lost.includes(name.replace('sigma_', ''))));
+}
+
+function rowOf({ M11, grazing, ...cells }: Cells, key: string): MeasuredRow {
+  delete cells.sigma_M11;
+  const row = cells as MeasuredRow;
+  if (grazing !== undefined) row.theta = rounded(90 - Number(grazing));
+  if (M11 === undefined) return row;
+  if (!(Number(M11) > 0)) throw new InputError(`${key}, M11`, `must be positive, but is ${M11}`);
+  for (const name of MUELLER.flatMap((element): Quantity[] => [element, `sigma_${element}` as Quantity]))
+    if (row[name] !== undefined) row[name] /= Number(M11);
+  return row;
+}
+
+/**
+ * A line gives a row for each `at` among its columns. An empty cell or a NaN was not measured. A polarization stays
+ * as it is spelled. `headerKey` says where the columns were named.
+ */
+export function rowReader(
+  stated: Columns,
+  source: Source,
+  headerKey: string,
+  readNumber = numberReader(),
+): (cells: string[], line: Line) => FileRow[] {
+  const columns = withWavelengthUnit(stated, source, headerKey);
+  const readCell = cellReader(source, readNumber);
+  const [shared, ...own] = groupsOf(columns);
+  const hasScale = columns.some((column) => column?.name === 'M11');
+  const readGroup = (places: number[], cells: string[], key: string): Cells => {
+    const [read, failed]: [Cells, string[]] = [{}, []];
+    for (const i of places) {
+      const [column, cell] = [columns[i]!, cells[i]];
+      if (!cell) continue;
+      if (column.name === 'polarization') read.polarization = cell;
+      else if (VALUES.includes(quantityOf(column)) && /^[+-]?nan$/i.test(cell)) failed.push(column.name);
+      else read[column.name] = readCell(cell, column, `${key}, ${column.name}`);
+    }
+    const kept = failed.length > 0 ? withoutFailed(read, failed) : read;
+    if (hasScale && kept.M11 === undefined && MUELLER.some((name) => name in kept))
+      throw new InputError(`${key}, M11`, 'is empty, so the other elements cannot be normalised');
+    return kept;
+  };
+  return (cells, line) => {
+    if (cells.length <= columns.findLastIndex(Boolean) || cells.some((cell, i) => cell && !columns[i]))
+      fail(
+        line,
+        source.name,
+        `its ${cells.length} cells do not match the header's ${columns.filter(Boolean).length} columns`,
+      );
+    const key = keyOf(line, source.name);
+    const common = rowOf(readGroup(shared, cells, key), key);
+    const others = own.map((places) => ({
+      ...Object.fromEntries(Object.entries(common).filter(([name]) => !VALUES.includes(name.replace('sigma_', '')))),
+      ...columns[places[0]]!.at,
+      ...rowOf(readGroup(places, cells, key), key),
+    }));
+    return [common, ...others].filter(hasValue).map((row) => ({ ...row, line: line.number }));
+  };
+}
+
+/** The places of the columns with no `at`, and then of those with each. */
+function groupsOf(columns: Columns): number[][] {
+  const groups = new Map<string | undefined, number[]>([[undefined, []]]);
+  columns.forEach((column, i) => {
+    if (!column || column.name === 'skip') return;
+    const at = JSON.stringify(column.at);
+    (groups.get(at) ?? groups.set(at, []).get(at)!).push(i);
+  });
+  return [...groups.values()];
+}
+
+/** The rows of `lines`, which all have the same columns. */
+export function readRows(
+  lines: Line[],
+  columns: Columns,
+  separator: string,
+  source: Source,
+  headerKey: string,
+): FileRow[] {
+  const body = lines.filter((line) => !isComment(line));
+  if (body.length === 0) throw new InputError(headerKey, 'there are no rows under the header');
+  const read = rowReader(columns, source, headerKey);
+  return body.flatMap((line) => read(cellsOf(line, separator, source.name), line));
+}

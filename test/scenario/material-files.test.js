@@ -38,6 +38,11 @@ const SPELLINGS = {
   'a header in a comment': '# wavelength(um) n k\n0.4 1.6 0.02\n# lamp changed\n0.6 1.5 0.01',
   titles: 'Fitted n and k\n100 nm film\n\nwavelength,n,k\n400,1.6,0.02\n600,1.5,0.01',
   'remarks without a header': '# n and k\n# 2 um thick, wavelengths in nm\n400 1.6 0.02\n600 1.5 0.01',
+  ångströms: 'λ/Å n k\n4000 1.6 0.02\n6000 1.5 0.01',
+  'photon energies': '# E (eV), n, k\n2.066403307220004,1.5,0.01\n3.0996049608300065,1.6,0.02',
+  'a row of units': 'Wavelength,n,k\nµm,-,-\n0.4,1.6,0.02\n0.6,1.5,0.01',
+  'blanks and decimal commas': 'WavelengthNm n k\n400 1,6 0,02\n600 1,5 0,01',
+  'the database in small letters': DATABASE_FILE.toLowerCase(),
   'the export of refractiveindex.info': 'wl,n\n0.4,1.6\n0.6,1.5\n\nwl,k\n0.3,0.025\n0.6,0.01\n',
 };
 
@@ -57,13 +62,13 @@ test('a table that names no unit takes the stated one, and a file holds only whe
 test('a file in doubt is refused, with the line and the cause', async () => {
   const rows = '400,1.6,0.02\n600,1.5,0.01';
   const cases = [
-    [`eV,n,k\n${rows}`, /line 1: "eV,n,k" is neither .* \(in nm or um\)/],
-    [`wavelength (Å),n,k\n${rows}`, /line 1: .* is neither/],
-    [`# wavelength (Å),n,k\n${rows}`, /line 1: it says "Å"/],
-    [`# E (eV), n, k\n${rows}`, /line 1: it says "eV"/],
+    [`energy,n,k\n${rows}`, /line 1: "energy" has no unit/],
+    [`wavelength (mm),n,k\n${rows}`, /line 1: .* is neither .* \(in nm, um, Å or eV\)/],
+    [`# in Å\n${rows}`, /line 1: it says "Å"/],
+    ['eV,n,k\n0,1.6,0', /line 2: a value in eV must be positive/],
     [`Wavelengths in Angstroms\nwavelength,n,k\n${rows}`, /line 1: it says "Angstroms"/],
     [`# all in microns\n${rows}`, /line 1: it says "microns", but .* in nm/],
-    [`wavelength,n,k\num,,\n${rows}`, /line 2: "um,," is neither/],
+    [`wavelength,n,k\nmm,,\n${rows}`, /line 2: "mm,," is neither/],
     [`# wavelength eps1 eps2\n${rows}`, /line 1: it seems to name columns other/],
     [`# x k n\n${rows}`, /line 1: it seems to name columns other/],
     [`Silicon\n${rows}`, /line 1: "Silicon" is neither/],

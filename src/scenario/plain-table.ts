@@ -1,0 +1,149 @@
+import { InputError } from '../errors.js';
+import { columnOf, columnsOf, headerCellsOf, isNoUnit, withUnit, type Column } from './columns.js';
+import {
+  fail,
+  HEADER_LENGTH,
+  isComment,
+  isNumber,
+  keyOf,
+  quoted,
+  separatorOf,
+  TITLE_LINES,
+  uncommented,
+  withoutTitle,
+  wordsOf,
+  type Line,
+} from './rows.js';
+import { readRows, type Source, type Table } from './tables.js';
+import { isSpectral, unitNamed } from './units.js';
+
+// A table under a header row, or one whose columns the user names.
+
+const FORMAT = 'plain table';
+
+const isNumeric = (word: string): boolean => isNumber(word.replace(/ ?[%°]$/, ''));
+
+const unbracketed = (cell: string): string => cell.replace(/^[([](.*)[)\]]$/, '$1');
+
+/** Between blanks, each unit in brackets is a cell of its own. */
+export const unitCellsOf = (line: Line): string[] =>
+  (separatorOf(uncommented(line)) === ' ' ? wordsOf(uncommented(line)) : headerCellsOf(uncommented(line))).map(
+    unbracketed,
+  );
+
+export function isUnitRow(line: Line | undefined): boolean {
+  const cells = line && line.text.length <= HEADER_LENGTH ? unitCellsOf(line) : [];
+  return (
+    cells.some((cell) => cell === '-' || unitNamed(cell)) &&
+    !cells.some(isNumeric) &&
+    cells.filter((cell) => isNoUnit(cell) || unitNamed(cell)).length > cells.length / 2
+  );
+}
+
+/** How many columns a line names, if at least half of it is names. */
+function namesIn(line: Line): number {
+  const cells = headerCellsOf(uncommented(line)).filter(Boolean);
+  const count = cells.some(isNumeric) ? 0 : cells.filter(columnOf).length;
+  return count >= cells.length / 2 ? count : 0;
+}
+
+/** The line above the rows that names the most columns. NumPy writes it as a comment, right above them. */
+function headerPlace(lines: Line[]): number {
+  let [place, most, seen] = [-1, 0, 0];
+  const isRow = (line: Line | undefined): boolean => !!line && !isComment(line) && wordsOf(line).some(isNumeric);
+  for (let i = 0; i < lines.length && seen <= TITLE_LINES; i++) {
+    const line = lines[i];
+    if (isComment(line)) {
+      const isAboveRows = isRow(lines[i + 1]) || (isRow(lines[i + 2]) && isUnitRow(lines[i + 1]));
+      const count = isAboveRows ? namesIn(line) : 0;
+      // A single name above a comment is a title; more are the header, and the comment is about it.
+      if (count > most && (most < 2 || isComment(lines[place]))) [place, most] = [i, count];
+      continue;
+    }
+    seen++;
+    if (most > 1 && isNumeric(wordsOf(line)[0] ?? '')) break;
+    const count = namesIn(line);
+    const winsTie =
+      place >= 0 &&
+      !isUnitRow(line) &&
+      (isComment(lines[place]) ||
+        !lines.slice(place, i).some((each) => !isComment(each) && isNumeric(wordsOf(each)[0] ?? '')));
+    if (count > most || (count > 0 && count === most && winsTie)) [place, most] = [i, count];
+  }
+  return place;
+}
+
+/** The columns with the units that a row under the header gives them. */
+export function withUnitRow(columns: (Column | undefined)[], line: Line, name: string): (Column | undefined)[] {
+  const cells = unitCellsOf(line);
+  if (separatorOf(uncommented(line)) === ' ' && cells.length !== columns.length)
+    fail(line, name, `its ${cells.length} units do not match the ${columns.length} columns; write "-" for none`);
+  return columns.map(
+    (column, i) =>
+      column &&
+      (withUnit(column, cells[i] ?? '') ?? fail(line, name, `${column.name} cannot be in ${quoted(cells[i])}`)),
+  );
+}
+
+/** Where the unit is assumed, a title that gives the wavelengths another one leaves it in doubt. */
+function checkTitle(title: Line[], { name, unit }: Source): void {
+  for (const line of title) {
+    const [, word] =
+      /(?:wavelengths?|lambda|λ)(?: units?| are| is)?(?: in |:? ?[([]|[:=] ?)([^\s\d,;.)\]]{1,12})/i.exec(line.text) ??
+      [];
+    const named = word && word !== 'a' ? unitNamed(word) : undefined;
+    if (isSpectral(named) && named !== unit)
+      fail(
+        line,
+        name,
+        `it says "${word}", but the wavelengths would be read in ${unit}; write the unit in the header, as in "wavelength (${named})", or set the option wavelengthUnit`,
+      );
+  }
+}
+
+export function readPlainTable(lines: Line[], source: Source): Table {
+  const { name } = source;
+  const place = headerPlace(lines);
+  if (place < 0) {
+    const cause =
+      lines.length === 0
+        ? 'it is empty'
+        : `there is no header row with names such as wavelength, theta, R, psi and delta, and it is no export of a known instrument; it starts with ${quoted(lines[0].text)} on line ${lines[0].number}. Add a header, or set the option columns`;
+    throw new InputError(name, cause);
+  }
+  const header = uncommented(lines[place]);
+  const key = keyOf(header, name);
+  let columns = columnsOf(headerCellsOf(header), key);
+  const hasUnitRow = isUnitRow(lines[place + 1]);
+  if (hasUnitRow) columns = withUnitRow(columns, lines[place + 1], name);
+  if (
+    !source.wavelengthUnit &&
+    columns.some((column) => column?.name === 'wavelength' && !column.unit && !column.needsUnit)
+  )
+    checkTitle(lines.slice(0, place), source);
+  const body = lines.slice(place + (hasUnitRow ? 2 : 1)).filter((line) => !isComment(line));
+  // A header that was typed above finished rows may have another separator than they have.
+  const own = separatorOf(header);
+  const isShared =
+    columns.length === 1 ||
+    body.length === 0 ||
+    body.some(({ text }) => (own === ' ' ? /[^\s,;|]\s+[^\s,;|]/.test(text) : text.includes(own)));
+  return { format: FORMAT, rows: readRows(body, columns, isShared ? own : separatorOf(body[0]), source, key) };
+}
+
+/** Whatever stands above the rows is passed over, also a header. `key` is that of `names`. */
+export function readNamedColumns(lines: Line[], names: readonly string[], source: Source, key: string): Table {
+  const columns = columnsOf(names, key);
+  const numeric = columns.filter((column) => column && !['skip', 'polarization'].includes(column.name)).length;
+  const isRow = (words: string[]): boolean =>
+    words.filter(isNumeric).length >= numeric || (words.length > 1 && words.every(isNumeric));
+  const body = withoutTitle(
+    lines.filter((line) => !isComment(line)),
+    isRow,
+  );
+  if (body.length === 0) throw new InputError(source.name, 'there are no numbers in it');
+  return {
+    format: FORMAT,
+    rows: readRows(body, columns, columns.length > 1 ? separatorOf(body[0]) : ';', source, key),
+  };
+}
