@@ -9,7 +9,7 @@ import { fourierMeasure, pixelMeasure } from './measures.js';
 import { analyse, pixelTransform, pointTransform } from './pixels.js';
 import { measureRegions } from './regions.js';
 import { isBox } from './shapes.js';
-import type { Leaf } from './structure.js';
+import { figuresAt, type Leaf } from './structure.js';
 
 /** A cut through a layer, as cells that each have one value of any quantity. */
 export interface CrossSection {
@@ -52,7 +52,7 @@ export function indicatorsOf(layer: Leaf): Complex[][] {
 function ofOutlines({ layer, lattice, height, highest }: Cut & { layer: { kind: 'shapes' } }): CrossSection {
   const { firsts, regionOf } = regionsOf(layer);
   const measure = fourierMeasure(highest);
-  const tables = measureRegions(layer.figures, regionOf, height, lattice, measure);
+  const tables = measureRegions(figuresAt(layer, height, lattice), regionOf, height, lattice, measure);
   const [points, size] = [tables.shape[0], measure.shape[0] * measure.shape[1]];
   const whole = exact(
     new Float64Array(2 * size).map((_, k) => +(k === size - 1)),
@@ -78,8 +78,8 @@ export function exactSection(cut: Cut): CrossSection {
     const strips = highest.map((order, axis) => pixelTransform(layer.density.shape[axis + 1], order));
     return onGrid(([atZero, atOne]) => blend(atZero, [atOne], [complex(layer.density)]), strips);
   }
-  const figures = layer.kind === 'shapes' ? layer.figures : [];
-  if (layer.kind === 'shapes' && !figures.every(isBox)) return ofOutlines({ ...cut, layer });
+  if (layer.kind === 'shapes' && !layer.figures.every(isBox)) return ofOutlines({ ...cut, layer });
+  const figures = layer.kind === 'shapes' ? figuresAt(layer, height, lattice) : [];
   const { paint, strips } = boxGrid(figures.filter(isBox), lattice.periods, height, highest);
   return onGrid(paint, strips);
 }
@@ -95,7 +95,10 @@ export function sampledSection(cut: Cut, as: 'rectangles' | 'samples'): CrossSec
   if (layer.kind !== 'shapes') return exactSection(cut);
   const counts = highest.map((order, axis) => (lattice.periods[axis] ? PIXELS_PER_HARMONIC * (order + 1) : 1));
   const { firsts, regionOf } = regionsOf(layer);
-  const shares = tf.unstack(measureRegions(layer.figures, regionOf, height, lattice, pixelMeasure(counts)), 1);
+  const shares = tf.unstack(
+    measureRegions(figuresAt(layer, height, lattice), regionOf, height, lattice, pixelMeasure(counts)),
+    1,
+  );
   return onGrid(
     (values) =>
       blend(

@@ -4,7 +4,7 @@ import type { Medium } from '../materials/types.js';
 import { cross, dot, type Point } from './curves.js';
 import { reciprocalVectors, type CheckedLattice } from './lattice.js';
 import { shapesAt } from './regions.js';
-import type { CheckedStructure, Leaf, Stratum } from './structure.js';
+import { figuresAt, type CheckedStructure, type Leaf, type Stratum } from './structure.js';
 import { shapeFinder } from './visible.js';
 
 // What a structure is made of at a position, for the first point of the light.
@@ -28,7 +28,8 @@ export function middleOfFirstPattern(strata: Stratum[]): number | undefined {
   let top = 0;
   for (const stratum of strata) {
     const depth = depthOf([stratum]);
-    const middle = stratum.kind === 'repeat' ? middleOfFirstPattern(stratum.strata) : depth / 2;
+    const isProfile = stratum.kind === 'repeat' && stratum.layerMedia && stratum.strata[0].kind === 'shapes';
+    const middle = stratum.kind === 'repeat' && !isProfile ? middleOfFirstPattern(stratum.strata) : depth / 2;
     if (stratum.kind !== 'film' && middle) return top + middle;
     top += depth;
   }
@@ -57,7 +58,7 @@ function planeThrough(layer: Leaf, height: number, lattice: CheckedLattice): Pla
   if (layer.kind === 'film') return () => fillings[0];
   const [first, second] = reciprocalsOf(lattice);
   if (layer.kind === 'shapes') {
-    const find = shapeFinder(scoped(() => shapesAt(layer.figures, height, lattice).plainShapes(0)));
+    const find = shapeFinder(scoped(() => shapesAt(figuresAt(layer, height, lattice), height, lattice).plainShapes(0)));
     return (x, y) => fillings[find([dot(first, [x, y]), dot(second, [x, y])]) + 1];
   }
   const [values, [, columns, rows]] = [valuesOf(layer.density), layer.density.shape];

@@ -109,7 +109,41 @@ const UNIT = {
 const stretched = (kind: Outline['kind'], [x, y = x]: tf.Tensor[]): tf.Tensor =>
   product(tf.expandDims(complex(x, y), 1), exact(UNIT[kind]));
 
-export function readFigure(shape: Shape, key: string, lattice: CheckedLattice, numbers: NumberReader): Figure {
+/** Control points about the origin, turned and moved to a centre, in cell coordinates. */
+function inCell(
+  kind: Outline['kind'],
+  local: tf.Tensor,
+  turn: tf.Tensor,
+  centers: tf.Tensor[],
+  lattice: CheckedLattice,
+): tf.Tensor {
+  const moves = exact(kind === 'ellipse' ? [[1], [0], [0]] : 1);
+  const shift = product(tf.expandDims(complex(centers[0], centers[1]), 1), moves);
+  return inCellCoordinates(plus(multiply(tf.expandDims(unitVector(turn), 1), local), shift), lattice);
+}
+
+/** The control points of a rectangle from its sides, or of an ellipse from its semi-axes. */
+export const placedOutline = (
+  kind: Outline['kind'],
+  sizes: tf.Tensor[],
+  turn: tf.Tensor | undefined,
+  centers: tf.Tensor[],
+  lattice: CheckedLattice,
+): tf.Tensor => inCell(kind, stretched(kind, sizes), turn ?? exact([0]), centers, lattice);
+
+/** Adds a level's shift along each axis that has one. */
+export const shifted = (places: tf.Tensor[], shift: tf.Tensor[], numbers: NumberReader): tf.Tensor[] =>
+  places.map((place, axis) =>
+    shift[axis] ? numbers.once(`shifted ${place.id} ${shift[axis].id}`, () => plus(place, shift[axis])) : place,
+  );
+
+export function readFigure(
+  shape: Shape,
+  key: string,
+  lattice: CheckedLattice,
+  numbers: NumberReader,
+  shift: tf.Tensor[] = [],
+): Figure {
   checkKeys(shape, key, [...KINDS, 'center', 'angle', 'material']);
   const stated = shape as Partial<Pick<Line, 'line'> & Rectangle & Circle & Ellipse & Polygon>;
   const [kind, other] = KINDS.filter((each) => stated[each] !== undefined);
@@ -130,7 +164,8 @@ export function readFigure(shape: Shape, key: string, lattice: CheckedLattice, n
       numbers.read(...atFace(each, `${faceKey}[${axis}]`, face), NOT_NEGATIVE),
     );
   });
-  const centers = ([center].flat() as Scalar[]).map((each) => numbers.read(each, `${key}.center`));
+  const unshifted = ([center].flat() as Scalar[]).map((each) => numbers.read(each, `${key}.center`));
+  const centers = shifted(unshifted, shift, numbers);
   if (kind === 'line' || (kind === 'rectangle' && angle === 0 && !lattice.oblique))
     return centers.map((each, axis) => ({ center: each, bottom: bottom[axis], top: top[axis] }));
 
@@ -139,12 +174,9 @@ export function readFigure(shape: Shape, key: string, lattice: CheckedLattice, n
   const outline = kind === 'rectangle' || kind === 'polygon' ? 'polygon' : 'ellipse';
   const turn = numbers.read(angle, `${key}.angle`);
   const placed = (sizes: tf.Tensor[]): tf.Tensor =>
-    numbers.once(`${kind} ${[...sizes, turn, ...centers].map(({ id }) => id)}`, () => {
-      const local = kind === 'polygon' ? sizes[0] : stretched(outline, sizes);
-      const moves = exact(outline === 'ellipse' ? [[1], [0], [0]] : 1);
-      const shift = product(tf.expandDims(complex(centers[0], centers[1]), 1), moves);
-      return inCellCoordinates(plus(multiply(tf.expandDims(unitVector(turn), 1), local), shift), lattice);
-    });
+    numbers.once(`${kind} ${[...sizes, turn, ...centers].map(({ id }) => id)}`, () =>
+      inCell(outline, kind === 'polygon' ? sizes[0] : stretched(outline, sizes), turn, centers, lattice),
+    );
   return { kind: outline, key: sizeKey, bottom: placed(bottom), top: placed(top) };
 }
 

@@ -6,8 +6,12 @@ import { NOT_NEGATIVE, type NumberReader, type Range, type Scalar } from '../lin
 import { readMaterial } from '../materials/material.js';
 import { isSimple, isTilted } from '../materials/tensor.js';
 import { UNITS, type Material, type Medium, type Reading, type Unit } from '../materials/types.js';
-import { readLattice, type CheckedLattice, type Lattice } from './lattice.js';
-import { hasSlope, isBox, readFigure, type Figure, type Shape } from './shapes.js';
+import { readLattice, type CheckedLattice, type Lattice, type Vector } from './lattice.js';
+import { readProfile } from './profile/read.js';
+import { contoursAt, type Contours } from './profile/strata.js';
+import type { ProfileLayer } from './profile/types.js';
+import { readRoughness, type Roughness } from './roughness.js';
+import { hasSlope, isBox, readFigure, shifted, type Figure, type Shape } from './shapes.js';
 
 /** A film, or shapes painted in order on a background `material`. */
 export interface ShapeLayer {
@@ -18,6 +22,10 @@ export interface ShapeLayer {
   slices?: number;
   /** For a film so thick that its echoes add in power, not in amplitude. */
   incoherent?: boolean;
+  /** Of a film's top. It adds to the thickness. */
+  roughness?: Roughness;
+  /** Moves every shape, along x or by [x, y]. */
+  shift?: Scalar | Vector;
 }
 
 /** Pixels that tile the cell. `values` is [x, y], or [x] for lines; the permittivity is linear in it. */
@@ -32,9 +40,16 @@ export interface PixelLayer {
 export interface RepeatedLayers {
   repeat: number;
   layers: readonly Layer[];
+  shift?: Scalar | Vector;
 }
 
-export type Layer = ShapeLayer | PixelLayer | RepeatedLayers;
+/** Layers that move together, along x or by [x, y]. */
+export interface ShiftedLayers {
+  shift: Scalar | Vector;
+  layers: readonly Layer[];
+}
+
+export type Layer = ShapeLayer | ProfileLayer | PixelLayer | RepeatedLayers | ShiftedLayers;
 
 export interface Structure {
   /** Of every length; by default nm. Only dispersive materials depend on it. */
@@ -50,11 +65,16 @@ export interface Structure {
 /** A checked layer. Every tensor's first axis has length 1, or one entry for each point of the light. */
 export type Leaf = { thickness: tf.Tensor; media: Medium[] } & (
   | { kind: 'film'; incoherent?: boolean }
-  | { kind: 'shapes'; figures: Figure[]; slices?: number }
+  // With `contours`, the walls between the faces of the figures are not straight: cut them with `figuresAt`.
+  | { kind: 'shapes'; figures: Figure[]; slices?: number; contours?: Contours }
   | { kind: 'pixels'; density: tf.Tensor }
 );
 
-export type Stratum = Leaf | { kind: 'repeat'; count: number; strata: Stratum[] };
+/**
+ * A profile or a rough film is one written layer of several leaves. Its `layerMedia` are its own material, then a
+ * profile's solid and coatings, and then the roughness.
+ */
+export type Stratum = Leaf | { kind: 'repeat'; count: number; strata: Stratum[]; layerMedia?: Medium[] };
 
 export const SIDES = ['superstrate', 'substrate'] as const;
 export type Side = (typeof SIDES)[number];
@@ -76,6 +96,8 @@ export const DENSITY: Range = { holds: (value) => value >= -1e-3 && value <= 1 +
 interface Context extends Reading {
   lattice: CheckedLattice;
   media: CheckedStructure['media'];
+  /** Along x and y; empty unless a level is shifted. */
+  shift: tf.Tensor[];
 }
 
 function readMedium(material: Material, key: string, context: Context, inPattern: boolean): Medium {
@@ -84,6 +106,16 @@ function readMedium(material: Material, key: string, context: Context, inPattern
     throw new InputError(key, 'has xz or yz entries, which only a film can have; in a pattern they must be a plain 0');
   if (!context.media.some((entry) => entry.medium === medium)) context.media.push({ key, medium });
   return medium;
+}
+
+function withShift(stated: Scalar | Vector | undefined, layerKey: string, context: Context): Context {
+  if (stated === undefined) return context;
+  const [{ numbers, lattice }, key] = [context, `${layerKey}.shift`];
+  const isPair = Array.isArray(stated);
+  if (lattice.periods.length < 1 + +isPair) throw new InputError(key, `needs a lattice${isPair ? ' [px, py]' : ''}`);
+  if (isPair) checkList(stated, key, 2);
+  const own = ((isPair ? stated : [stated, 0]) as Scalar[]).map((each) => numbers.read(each, key));
+  return { ...context, shift: shifted(own, context.shift, numbers) };
 }
 
 function readDensity(values: PixelLayer['density']['values'], key: string, axes: number): tf.Tensor {
@@ -109,6 +141,7 @@ function readPixelLayer(layer: PixelLayer, key: string, context: Context): Strat
   checkList(materials, `${key}.density.materials`, 2);
   const axes = context.lattice.periods.length;
   if (axes === 0) throw new InputError(`${key}.density`, 'needs a lattice');
+  if (context.shift.length > 0) throw new InputError(`${key}.density`, 'cannot be shifted; shift the other levels');
   return {
     kind: 'pixels',
     thickness: context.numbers.read(layer.thickness, `${key}.thickness`, NOT_NEGATIVE),
@@ -118,7 +151,7 @@ function readPixelLayer(layer: PixelLayer, key: string, context: Context): Strat
 }
 
 function readShapeLayer(layer: ShapeLayer, key: string, context: Context, depth: number): Stratum {
-  checkKeys(layer, key, ['thickness', 'material', 'shapes', 'slices', 'incoherent']);
+  checkKeys(layer, key, ['thickness', 'material', 'shapes', 'profile', 'slices', 'incoherent', 'roughness', 'shift']);
   const { material, shapes = [], slices, incoherent = false } = layer;
   const thickness = context.numbers.read(layer.thickness, `${key}.thickness`, NOT_NEGATIVE);
   checkList(shapes, `${key}.shapes`);
@@ -133,30 +166,70 @@ function readShapeLayer(layer: ShapeLayer, key: string, context: Context, depth:
   if (shapes.length === 0) return { kind: 'film', thickness, media, incoherent };
   if (context.lattice.periods.length === 0) throw new InputError(`${key}.shapes`, 'needs a lattice');
 
-  const figures = shapes.map((shape, i) => readFigure(shape, `${key}.shapes[${i}]`, context.lattice, context.numbers));
+  const { lattice, numbers, shift } = context;
+  const figures = shapes.map((shape, i) => readFigure(shape, `${key}.shapes[${i}]`, lattice, numbers, shift));
   media.push(...shapes.map((shape, i) => readMedium(shape.material, `${key}.shapes[${i}].material`, context, true)));
   // Slices of upright shapes are all the same, so one is enough.
   return { kind: 'shapes', thickness, media, figures, slices: hasSlope(figures) ? slices : 1 };
 }
 
-function readLayers(layers: readonly Layer[], listKey: string, context: Context, depth: number): Stratum[] {
+function readProfileLayer(layer: ProfileLayer, key: string, context: Context): Stratum {
+  const { shapes, roughness } = layer as Partial<ShapeLayer>;
+  if (shapes !== undefined) throw new InputError(`${key}.shapes`, 'a layer has either shapes or a profile');
+  if (roughness !== undefined) throw new InputError(`${key}.roughness`, 'belongs inside the profile');
+  checkKeys(layer, key, ['thickness', 'material', 'profile', 'slices', 'shift']);
+  if (layer.slices !== undefined) checkWhole(layer.slices, `${key}.slices`, 1, MAX_SLICES);
+  return context.numbers.once(`profile ${identityOf([layer, context.shift])}`, () =>
+    readProfile(layer, key, { ...context, readMedium: (material, at) => readMedium(material, at, context, true) }),
+  );
+}
+
+/** `above` is the material on the film, if there is just one. */
+function roughened(film: Stratum, layer: ShapeLayer, key: string, context: Context, above?: Material): Stratum {
+  if (film.kind !== 'film') throw new InputError(`${key}.roughness`, 'needs a film or a profile, not shapes or pixels');
+  const { thickness, medium } = readRoughness(layer.roughness!, `${key}.roughness`, layer.material, above, {
+    numbers: context.numbers,
+    readMedium: (material, at) => readMedium(material, at, context, false),
+  });
+  const strata: Stratum[] = [{ kind: 'film', thickness, media: [medium] }, film];
+  return { kind: 'repeat', count: 1, strata, layerMedia: [...film.media, medium] };
+}
+
+function materialOfFilm(layer: Layer): Material | undefined {
+  const { material, shapes, profile } = layer as Partial<ShapeLayer & ProfileLayer>;
+  return shapes?.length || profile ? undefined : material;
+}
+
+/** `cover` is the material on the first layer, if there is just one. */
+function readLayers(
+  layers: readonly Layer[],
+  listKey: string,
+  outer: Context,
+  depth: number,
+  cover?: Material,
+): Stratum[] {
   checkList(layers, listKey);
   if (depth > MAX_NESTING) throw new InputError(listKey, `repeats may be nested ${MAX_NESTING} deep at most`);
   return layers.map((layer, i) => {
     const key = `${listKey}[${i}]`;
-    const { repeat, density } = (layer ?? {}) as Partial<RepeatedLayers & PixelLayer>;
-    if (repeat !== undefined) {
-      checkKeys(layer, key, ['repeat', 'layers']);
+    const stated = (layer ?? {}) as Partial<RepeatedLayers & PixelLayer & ShapeLayer & ProfileLayer>;
+    const { repeat = 1, density, shift } = stated;
+    const context = withShift(shift, key, outer);
+    const above = i > 0 ? materialOfFilm(layers[i - 1]) : cover;
+    if (stated.repeat !== undefined || (shift !== undefined && stated.layers !== undefined)) {
+      checkKeys(layer, key, ['repeat', 'layers', 'shift']);
       checkWhole(repeat, `${key}.repeat`, 1, 1e9);
-      const strata = readLayers((layer as RepeatedLayers).layers, `${key}.layers`, context, depth + 1);
+      const strata = readLayers(stated.layers!, `${key}.layers`, context, depth + 1, repeat === 1 ? above : undefined);
       if (strata.length === 0) throw new InputError(`${key}.layers`, 'needs at least one layer');
       return { kind: 'repeat', count: repeat, strata };
     }
+    if (stated.profile !== undefined) return readProfileLayer(layer as ProfileLayer, key, context);
     const stratum = density
       ? readPixelLayer(layer as PixelLayer, key, context)
       : readShapeLayer(layer as ShapeLayer, key, context, depth);
     // An outline's key names the layer, and says nothing of the shape.
-    return context.numbers.once(identityOf(stratum).replaceAll(key, ''), () => stratum);
+    const shared = context.numbers.once(identityOf(stratum).replaceAll(key, ''), () => stratum);
+    return stated.roughness === undefined ? shared : roughened(shared, layer as ShapeLayer, key, context, above);
   });
 }
 
@@ -180,15 +253,19 @@ export function readStructure(structure: Structure, numbers: NumberReader, lit?:
   checkKeys(structure, '', ['unit', 'lattice', 'superstrate', 'layers', 'substrate']);
   const { unit = 'nm' } = structure;
   checkChoice(unit, 'unit', Object.keys(UNITS));
-  const context: Context = { numbers, unit, lattice: readLattice(structure.lattice, numbers), media: [] };
+  const context: Context = { numbers, unit, lattice: readLattice(structure.lattice, numbers), media: [], shift: [] };
   const [superstrate, substrate] = SIDES.map((side) => readHalfSpace(structure[side], side, context, side === lit));
-  const strata = readLayers(structure.layers ?? [], 'layers', context, 0);
+  const strata = readLayers(structure.layers ?? [], 'layers', context, 0, structure.superstrate);
   return { ...context.lattice, superstrate, strata, substrate, media: context.media };
 }
 
 /** The layers that are not repeats, each as often as it is written. */
 export const leavesOf = (strata: Stratum[]): Leaf[] =>
   strata.flatMap((stratum) => (stratum.kind === 'repeat' ? leavesOf(stratum.strata) : [stratum]));
+
+/** The figures to cut at `height`, which runs from 0 at the layer's bottom to 1 at its top. */
+export const figuresAt = (layer: Leaf & { kind: 'shapes' }, height: number, lattice: CheckedLattice): Figure[] =>
+  layer.contours ? contoursAt(layer.contours, height, lattice) : layer.figures;
 
 /** Whether a layer has edges across the first and the second axis of the lattice. */
 export function variesAlong(layer: Leaf): boolean[] {

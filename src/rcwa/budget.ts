@@ -22,7 +22,7 @@ function matricesHeld({ strata, periods }: Problem, size: Size, derivative: bool
   const ofStratum = (stratum: Stratum): number => {
     if (stratum.kind === 'repeat') {
       const unit = stratum.strata.reduce((sum, each) => sum + ofStratum(each), 0);
-      return size.shortcuts ? unit + 30 * Math.log2(2 * stratum.count) : unit * stratum.count;
+      return size.shortcuts && !stratum.layerMedia ? unit + 30 * Math.log2(2 * stratum.count) : unit * stratum.count;
     }
     if (stratum.kind === 'film' && size.shortcuts) return derivative ? 4 : 1;
     const slices = stratum.kind === 'shapes' ? (stratum.slices ?? size.slices) : 1;
