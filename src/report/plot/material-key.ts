@@ -10,6 +10,7 @@ interface WrittenLayer {
   material?: unknown;
   shapes?: { material: unknown }[];
   density?: { materials: unknown[] };
+  profile?: { material: unknown; coatings?: { material: unknown }[] };
   layers?: WrittenLayer[];
 }
 
@@ -22,7 +23,13 @@ const VACUUM: Color = [244, 247, 250];
 
 function usesIn(strata: Stratum[], layers: WrittenLayer[]): Use[] {
   return strata.flatMap((stratum, k) => {
-    const { material, shapes = [], density, layers: repeated } = layers[k];
+    const { material, shapes = [], density, profile, layers: repeated } = layers[k];
+    if (stratum.kind === 'repeat' && stratum.layerMedia) {
+      const solids = profile ? [profile, ...(profile.coatings ?? [])] : [];
+      const names = [material, ...solids.map((solid) => solid.material)];
+      const rough = typeof names.at(-1) === 'object' ? 'roughness' : `rough ${names.at(-1)}`;
+      return stratum.layerMedia.map((medium, i) => ({ medium, written: names[i] ?? rough }));
+    }
     if (stratum.kind === 'repeat') return usesIn(stratum.strata, repeated!);
     const written = density?.materials ?? [material, ...shapes.map((shape) => shape.material)];
     return stratum.media.map((medium, i) => ({ medium, written: written[i] }));

@@ -12,7 +12,11 @@ const [MOST_PERIODS, SHOWN_PERIODS] = [30, 10];
 const DWARFING = 20;
 
 /** Shortens thick films and long repeats, which would squash the rest. `breadth` is that of the side view. */
-export function bandsOf(strata: Stratum[], breadth: number, unit: string): Band[] {
+export function bandsOf(layers: Stratum[], breadth: number, unit: string): Band[] {
+  // A rough film is two films, of which one may be thick and the other thin.
+  const strata = layers.flatMap((layer) =>
+    layer.kind === 'repeat' && layer.layerMedia && layer.strata[0].kind === 'film' ? layer.strata : [layer],
+  );
   const abridged = strata.map((stratum) =>
     stratum.kind === 'repeat' && stratum.count > MOST_PERIODS ? { ...stratum, count: SHOWN_PERIODS } : stratum,
   );
