@@ -1,6 +1,6 @@
 import { EigenvalueDecomposition, Matrix, QrDecomposition, solve } from 'ml-matrix';
 import { fitEllipsoid, secondMoments, type Ellipsoid } from './ellipsoid.js';
-import { addMultiple, dot, norm, type Vector } from './vectors.js';
+import { addMultiple, dot, indexOfLargest, norm, type Vector } from './vectors.js';
 
 const TURNS = 3;
 
@@ -87,7 +87,7 @@ function turned(up: Vector, points: Vector[], weights: Vector): Vector {
 
 /** An orthonormal basis across a unit vector. */
 function complement(unit: Vector): Vector[] {
-  const nearest = unit.findIndex((value) => unit.every((other) => Math.abs(other) <= Math.abs(value)));
+  const nearest = indexOfLargest(unit.map(Math.abs));
   const others = Matrix.eye(unit.length)
     .to2DArray()
     .filter((_, j) => j !== nearest);

@@ -44,6 +44,8 @@ interface Direction {
 const FIRST_STEP = 0.1;
 /** One short step proves little, since the memory may not yet know the flattest direction. */
 const QUIET_STEPS = 2;
+/** As a fraction of the tolerance. In a narrow valley, even a shorter step teaches the memory something. */
+const LINE_RESOLUTION = 0.01;
 /** A stall counts as a minimum if the gradient promises less than this fraction of the loss, or of the scales. */
 const STALL_TOLERANCE = 1e-8;
 /** A variable this close to a bound, relative to its step, belongs on it. */
@@ -108,15 +110,19 @@ class Descent {
     const rounding = 4 * Math.sqrt(step.length) * Number.EPSILON * Math.abs(point.loss);
 
     let invalid = false;
+    let toLineMinimum = Infinity;
     const probe = async (length: number): Promise<(Point & Probe) | undefined> => {
       const straight = this.moved(length, step);
       const x = pullInside(this.region, straight, this.scales);
       if (!x || x.every((value, j) => value === point.x[j])) return undefined;
       const trial = await evaluatePoint(this.problem, x, iteration);
       invalid ||= !trial;
-      return trial && { ...trial, length, slope: dot(this.scaled(trial.gradient), step), bent: x !== straight };
+      if (!trial) return undefined;
+      const slopeThere = dot(this.scaled(trial.gradient), step);
+      if (slopeThere > 0) toLineMinimum = (size * length * slope) / (slope - slopeThere);
+      return { ...trial, length, slope: slopeThere, bent: x !== straight };
     };
-    const resolution = Math.max(tolerance / size, rounding / -slope);
+    const resolution = Math.max((LINE_RESOLUTION * tolerance) / size, rounding / -slope);
     const origin = { length: 0, loss: point.loss, slope };
     const found = -slope > rounding ? await lineSearch(origin, { longest, resolution }, probe) : undefined;
     if (found) {
@@ -130,7 +136,8 @@ class Descent {
       memory.forget();
       return this.advance(iteration);
     }
-    if (size <= STALL_TOLERANCE || -slope <= STALL_TOLERANCE * Math.abs(point.loss)) {
+    if (toLineMinimum <= tolerance) return { converged: true, reason: 'steps are negligible' };
+    if (Math.min(size, toLineMinimum) <= STALL_TOLERANCE || -slope <= STALL_TOLERANCE * Math.abs(point.loss)) {
       return { converged: true, reason: 'loss is at its rounding limit' };
     }
     return { converged: false, reason: invalid ? 'blocked by invalid points' : 'no step lowers the loss' };

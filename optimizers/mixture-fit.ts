@@ -14,28 +14,25 @@ export function effectiveCount(weights: Vector): number {
 }
 
 /**
- * Refits normal components to points whose weights sum to 1. Each of the `candidates` is tried as one more, and kept if
- * it gains more likelihood than its parameters would by chance.
+ * Refits normal components to points whose weights sum to 1. A `candidate` is tried as one more, and kept if it gains
+ * clearly more likelihood than its parameters would by chance.
  */
 export function refitMixture(
   components: Component[],
   points: Vector[],
   weights: Vector,
-  candidates: Ellipsoid[],
+  candidate?: Ellipsoid,
 ): Component[] {
+  const plain = reestimate(expectationMaximisation(components, points, weights), points, weights, rebendShape);
+  if (!candidate || plain.length >= MAX_COMPONENTS) return plain;
+  const richer = expectationMaximisation([...plain, { weight: 0.3 / plain.length, shape: candidate }], points, weights);
   const fit = (mixture: Component[]): number =>
     dot(
       weights,
       points.map((x) => logSumExp(logTerms(mixture, x))),
     );
   const parameters = ((points[0].length + 1) * (points[0].length + 2)) / 2;
-  let best = reestimate(expectationMaximisation(components, points, weights), points, weights, rebendShape);
-  for (const shape of candidates) {
-    if (best.length >= MAX_COMPONENTS) break;
-    const richer = expectationMaximisation([...best, { weight: 0.3 / best.length, shape }], points, weights);
-    if ((fit(richer) - fit(best)) * effectiveCount(weights) > parameters) best = richer;
-  }
-  return best;
+  return (fit(richer) - fit(plain)) * effectiveCount(weights) > 2 * parameters ? richer : plain;
 }
 
 function logTerms(components: Component[], x: Vector): number[] {

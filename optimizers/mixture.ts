@@ -19,7 +19,7 @@ export class Mixture {
     this.components = components.map(({ weight, shape }) => ({ weight: weight / total, shape }));
   }
 
-  draw(random: Random): number[] {
+  draw(random: Random): Vector {
     const { shape } =
       this.components[
         drawIndex(

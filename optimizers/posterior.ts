@@ -40,7 +40,6 @@ export interface PosteriorSamples {
   effectiveSize: number[];
 }
 
-const T = (globalThis as any).T ?? {};
 const CHAINS = 4;
 /** The chains start from weighted draws of the density, so they need few steps to settle. */
 const SETTLING_STEPS = 20;
@@ -79,7 +78,7 @@ export async function samplePosterior(
     const current = chains.map(() => states[drawIndex(random, weights)]);
     for (let step = 0; step < CHAINS * SETTLING_STEPS + samples; step++) {
       const [chain, kept] = [step % CHAINS, step + 1 - CHAINS * SETTLING_STEPS];
-      const move = random.uniform() < (T.walk ?? WALK_SHARE) ? walk : jump;
+      const move = random.uniform() < WALK_SHARE ? walk : jump;
       const next = await move(density, mixture, random, current[chain]);
       if (next) current[chain] = next;
       if (kept <= 0) continue;

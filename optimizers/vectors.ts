@@ -39,3 +39,7 @@ export function sum(a: Vector): number {
 export function mean(a: Vector): number {
   return sum(a) / a.length;
 }
+
+export function indexOfLargest(a: Vector): number {
+  return a.reduce((top, value, i) => (value > a[top] ? i : top), 0);
+}
