@@ -7,7 +7,8 @@ export { currentBackend, useBackend, type Backend, type BackendInfo } from './ba
 export { ComputationError, InputError } from './errors.js';
 export type { Lattice } from './geometry/lattice.js';
 export type { Circle, Ellipse, Line, Polygon, Rectangle, Shape, Sloped } from './geometry/shapes.js';
-export type { Layer, PixelLayer, RepeatedLayers, ShapeLayer, Structure } from './geometry/structure.js';
+export type { Profile, ProfileLayer } from './geometry/profile/types.js';
+export type { Layer, PixelLayer, RepeatedLayers, ShapeLayer, ShiftedLayers, Structure } from './geometry/structure.js';
 export { exact } from './linalg/exact.js';
 export type { Scalar } from './linalg/input.js';
 export { jacobian, type JacobianOptions } from './linalg/jacobian.js';

@@ -13,9 +13,12 @@ const KEYWORD_PLACES = [
   'method',
   'factorization',
   'recursion',
+  'shape',
+  'optimizer',
+  'loss',
 ];
 /** Parts in which every key, at any depth, is the format's. */
-const FIXED_PARTS = ['superstrate', 'layers', 'substrate', 'light', 'solver'];
+const FIXED_PARTS = ['superstrate', 'layers', 'substrate', 'light', 'solver', 'fit'];
 const NAMED_PARTS = ['parameters', 'materials'];
 
 const small = (key: string): string =>
@@ -43,7 +46,7 @@ function respelled(value: unknown, levels = Infinity): unknown {
 function partRespelled(key: string, part: unknown): unknown {
   if (NAMED_PARTS.includes(key) && isRecord(part))
     return Object.fromEntries(Object.entries(part).map(([name, definition]) => [name, respelled(definition)]));
-  if (key === 'measurements') return respelled(part, 1);
+  if (key === 'measurements' || key === 'plan') return respelled(part, 1);
   return FIXED_PARTS.includes(key) ? respelled(part) : part;
 }
 
