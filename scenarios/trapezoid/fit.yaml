@@ -4,6 +4,8 @@ parameters:
   cd: { value: 120, min: 80, max: 160 } # the width at mid-height
   height: { value: 175, min: 120, max: 240 }
   wall: { value: 89, min: 80, max: 92 } # the side-wall angle, in degrees
+derived:
+  top: cd - height * tan(90 - wall)
 materials:
   si: { n: 4.2, k: 0.08 }
 lattice: 300
@@ -11,12 +13,9 @@ superstrate: air
 layers:
   - thickness: height
     material: air
-    slices: 6
-    shapes:
-      - line: { bottom: cd + height * tan(90 - wall), top: cd - height * tan(90 - wall) }
-        material: si
+    profile: { material: si, width: cd, angle: wall }
 substrate: si
-light: { wavelength: { from: 600, to: 900, count: 31 }, theta: 65 }
-solver: { orders: 10 }
+light: { wavelength: { from: 600, to: 900, count: 21 }, theta: 65 }
+solver: { orders: 15, slices: 12 }
 measurements:
   - { file: simulated-spectrum.csv }

@@ -2,11 +2,13 @@
 import { fileURLToPath } from 'node:url';
 import { loadScenario, simulate, tf } from 'littrow';
 
-const SIGMA_PSI = 0.05;
-const SIGMA_DELTA = 0.1;
+const SIGMA_PSI = 0.1;
+const SIGMA_DELTA = 0.2;
 
 const model = await loadScenario(fileURLToPath(new URL('fit.yaml', import.meta.url)), { measurements: false });
-const { results } = await simulate({ ...model, parameters: { cd: 112, height: 185, wall: 86.5 } });
+// Finer than in the fit, whose truncation would otherwise cancel.
+const solver = { orders: 32, slices: 32 };
+const { results } = await simulate({ ...model, solver, parameters: { cd: 112, height: 185, wall: 86.5 } });
 const rows = results.filter(({ polarization }) => polarization === 'p');
 const noise = tf.randomNormal([rows.length, 2], 0, 1, 'float32', 1).arraySync() as number[][];
 

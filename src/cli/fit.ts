@@ -10,7 +10,7 @@ import type { ReportOptions } from '../report/page/index.js';
 import { eachSheet, fitSheet, residualsSheet } from '../report/sheets.js';
 import { printable } from '../report/table.js';
 import { filesAt, fitFiles } from '../scenario/each.js';
-import { readBytes } from '../scenario/files.js';
+import { readBytes, sha256Of } from '../scenario/files.js';
 import type { Scenario } from '../scenario/load.js';
 import { isSameFile, refuseOverwriting, writeWhole } from './destination.js';
 import { deliver, destinationsIn, onScenario, VERSION, type Flags } from './running.js';
@@ -19,7 +19,7 @@ type FitFlags = Flags & FitSettings & { each?: string[] };
 
 const quoted = (word: string): string => (/^[\w./:=,+@%-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`);
 
-const provenanceOf = (file: string, { text }: Scenario): ReportOptions => ({
+const provenanceOf = (file: string, { text, supporting }: Scenario): ReportOptions => ({
   title: basename(file),
   scenario: text,
   facts: {
@@ -28,6 +28,9 @@ const provenanceOf = (file: string, { text }: Scenario): ReportOptions => ({
     // A library's path says more about the machine than a reader of the report needs.
     Kernels: currentBackend().description.replace(/ \(.*\)$/, ''),
     Date: new Date().toISOString(),
+    ...Object.fromEntries(
+      [...supporting].map(([name, path]) => [`File ${name}`, `SHA-256 ${sha256Of(readBytes(path, name))}`]),
+    ),
   },
 });
 

@@ -8,7 +8,7 @@ import type { Oscillators } from './types.js';
 export const OSCILLATOR_KEYS = ['epsInfinity', 'sellmeier', 'drude', 'lorentz', 'taucLorentz'];
 
 /** hc in eV·µm, from the exact SI constants. */
-const PLANCK_LIGHT = (6.62607015e-34 * 299792458 * 1e6) / 1.602176634e-19;
+export const PLANCK_LIGHT = (6.62607015e-34 * 299792458 * 1e6) / 1.602176634e-19;
 
 type Coefficients = Record<string, tf.Tensor>;
 

@@ -1,7 +1,8 @@
-import { columnNorms, dot } from '../../optimizers/vectors.js';
+import { columnNorms } from '../../optimizers/vectors.js';
 import type { Experiment } from './experiment.js';
 import type { Estimate, FitResult } from './fit-result.js';
 import type { Variable } from './model.js';
+import { meanOf } from './statistics.js';
 import type { Spread } from './uncertainty.js';
 
 // The reasons for which an error bar may not be trusted, each as a sentence.
@@ -62,22 +63,23 @@ function ofChiSquared(reduced: number | undefined, freedom: number): string[] {
     : [];
 }
 
-/** Noise is independent from row to row. Residuals that are not come from the model, and do not average out. */
-function ofTrend({ data }: Experiment, standardized: number[], noiseless: boolean): string[] {
+/**
+ * Noise is independent from row to row. Residuals that are not come from the model, and do not average out. Signs are
+ * compared, since a few large residuals at a resonance would hide the rest.
+ */
+function ofTrend({ data }: Experiment, standardized: number[]): string[] {
   const last = new Map<string, number>();
-  const [before, after] = [[] as number[], [] as number[]];
-  data.forEach(({ measurement, quantity, row }, i) => {
+  const alike = data.flatMap(({ measurement, quantity, row }, i) => {
     const series = [measurement, quantity, row.polarization, row.m, row.n].join();
-    if (last.has(series)) {
-      before.push(last.get(series)!);
-      after.push(standardized[i]);
-    }
+    const before = last.get(series);
     last.set(series, standardized[i]);
+    return before && standardized[i] ? [+(before * standardized[i] > 0)] : [];
   });
-  const correlation = dot(before, after) / Math.sqrt(dot(before, before) * dot(after, after));
-  return !noiseless && correlation > Math.max(0.5, 4 / Math.sqrt(before.length))
+  const share = meanOf(alike);
+  // Chance gives a half, with a standard deviation of 0.5/√count.
+  return share > 0.5 + Math.max(0.2, 1.75 / Math.sqrt(alike.length))
     ? [
-        `the residuals follow a pattern (neighbours correlate by ${correlation.toFixed(2)}), so the standard errors, which assume independent noise, are too small.`,
+        `the residuals follow a pattern (${Math.round(100 * share)} % have their neighbour's sign), so the standard errors, which assume independent noise, are too small.`,
       ]
     : [];
 }
@@ -142,7 +144,7 @@ export function cautionsOn(
     ...ofChiSquared(result.reducedChiSquared, data.length - free.length),
     ...ofParameters(free, result),
     ...(data.length > free.length ? separability(free, information, result) : []),
-    ...ofTrend(experiment, standardized, noiseless),
+    ...(noiseless ? [] : ofTrend(experiment, standardized)),
     ...ofTruncation(result),
     ...ofRivals(result),
     ...ofPosterior(result),

@@ -1,5 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import { readFileSync, statSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { InputError } from '../errors.js';
 
 const MAX_BYTES = 64 * 2 ** 20;
@@ -79,3 +80,9 @@ export function decodeText(bytes: Uint8Array, path: string, key: string): string
 }
 
 export const readText = (path: string, key: string): string => decodeText(readBytes(path, key), path, key);
+
+export function sha256Of(bytes: Uint8Array): string {
+  // Loaded on demand, to keep start-up short.
+  const { createHash } = createRequire(import.meta.url)('node:crypto') as typeof import('node:crypto');
+  return createHash('sha256').update(bytes).digest('hex');
+}

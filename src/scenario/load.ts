@@ -39,6 +39,8 @@ function defineMaterials(materials: unknown, context: Context, unit: Unit): void
 export interface Scenario {
   model: Model;
   text: string;
+  /** The paths of its material and density files, by the names that it gives them. */
+  supporting: Map<string, string>;
   /** The scenario's own path, and that of each file that it names. */
   inputs: string[];
   /** A `file` takes the place of the first measurement's, or is read for each that names none. */
@@ -60,8 +62,8 @@ export function readScenario(path: string): Scenario {
 
   const unit = (document.unit ?? 'nm') as Unit;
   const densities = new Map<string, number[][]>();
-  const inputs = [path];
-  const located = (file: string): string => inputs[inputs.push(resolve(folder, file)) - 1];
+  const supporting = new Map<string, string>();
+  const located = (file: string): string => supporting.set(file, resolve(folder, file)).get(file)!;
   const context: Context = {
     variables,
     materials: new Map(),
@@ -90,8 +92,8 @@ export function readScenario(path: string): Scenario {
   };
   const entries = (document.measurements ?? []) as { file?: unknown }[];
   const readMeasurements = measurementReader(entries, context, { folder, unit });
-  for (const { file } of entries) if (typeof file === 'string') located(file);
-  return { model, text, inputs, readMeasurements };
+  const measured = entries.flatMap(({ file }) => (typeof file === 'string' ? [resolve(folder, file)] : []));
+  return { model, text, supporting, inputs: [path, ...supporting.values(), ...measured], readMeasurements };
 }
 
 /** Reads a YAML or JSON scenario as a model. With `measurements: false`, its measurement files are not opened. */

@@ -1,4 +1,3 @@
-import { createRequire } from 'node:module';
 import { resolve } from 'node:path';
 import { InputError } from '../errors.js';
 import { checkChoice, checkKeys, childKey, describe } from '../linalg/input.js';
@@ -6,7 +5,7 @@ import { UNITS, type Unit } from '../materials/types.js';
 import type { MeasuredRow, Measurement } from '../metrology/measurement.js';
 import { fromConvention } from './delta-conventions.js';
 import { checkOptions, OPTION_KEYS, type FileOptions } from './file-options.js';
-import { decodeText, readBytes } from './files.js';
+import { decodeText, readBytes, sha256Of } from './files.js';
 import { readAccurion } from './instruments/accurion.js';
 import { readHoriba } from './instruments/horiba.js';
 import { readSpectraRay } from './instruments/spectraray.js';
@@ -94,12 +93,6 @@ function completed(rows: MeasuredRow[], options: FileOptions, key: string, name:
     }
     return { ...row, ...Object.fromEntries(given), ...(theta !== undefined && { theta }) };
   });
-}
-
-function sha256Of(bytes: Uint8Array): string {
-  // Loaded only for measurements, to keep start-up short.
-  const { createHash } = createRequire(import.meta.url)('node:crypto') as typeof import('node:crypto');
-  return createHash('sha256').update(bytes).digest('hex');
 }
 
 function readFile(path: string, pathKey: string, options: FileOptions, key: string, { name, unit }: Source): Loaded {

@@ -1,11 +1,12 @@
 import { InputError } from '../errors.js';
+import { PLANCK_LIGHT } from '../materials/oscillators.js';
 import type { Unit } from '../materials/types.js';
 
 // The units that files are written in.
 
 const NANOMETRES = { nm: 1, um: 1000, Å: 0.1 };
-/** The wavelength in nm of one unit. The first is hc/e, which the SI fixes. */
-const RECIPROCALS = { eV: 1239.8419843320025, keV: 1.2398419843320025, '1/cm': 1e7 };
+/** The wavelength in nm of one unit. */
+const RECIPROCALS = { eV: 1000 * PLANCK_LIGHT, keV: PLANCK_LIGHT, '1/cm': 1e7 };
 
 export type SpectralUnit = keyof typeof NANOMETRES | keyof typeof RECIPROCALS;
 export type FileUnit = SpectralUnit | 'deg' | 'rad' | '%' | 'fraction';

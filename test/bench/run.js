@@ -1,11 +1,12 @@
 // npm run bench [-- peers [ROW…] | cost [ROW…] | limits | methods [ENTRY…] | features | discs | metagratings FOLDER |
-//   nist FOLDER [rows | dies] | coverage | search]
+//   nist FOLDER [rows | dies] | instruments FOLDER SILICON | coverage | search]
 // Tables go to standard output, progress to standard error.
 import { availableParallelism, cpus } from 'node:os';
 import { compare } from './comparison.js';
 import { discs } from './discs.js';
 import { features } from './features.js';
 import { gradientCost } from './gradient-cost.js';
+import { instruments } from './instruments.js';
 import { limits } from './limits.js';
 import { metagratings } from './metagratings.js';
 import { methods } from './methods.js';
@@ -22,6 +23,7 @@ const PARTS = new Map(
     discs,
     metagratings,
     nist,
+    instruments,
     coverage,
     search,
   }),

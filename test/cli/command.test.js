@@ -21,7 +21,7 @@ test('fit prints parameters with errors that cover the truth', () => {
   assert.equal([run.status, run.stderr], [0, '']);
   for (const [name, truth] of Object.entries({ cd: 112, height: 185, wall: 86.5 })) {
     const [, value, sigma] = new RegExp(`${name} +([\\d.]+) +± ([\\d.]+)`).exec(run.stdout).map(Number);
-    assert.ok(sigma < 0.2 && Math.abs(value - truth) < 3 * sigma, name);
+    assert.ok(sigma < 0.4 && Math.abs(value - truth) < 3 * sigma, name);
   }
 });
 

@@ -2,9 +2,8 @@ import { fit, simulate, tf } from 'littrow';
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
 import { air, close, glass, grating, randomNumbers, refuses } from '../helpers.js';
+import { coated, readings } from './support.js';
 
-const silicon = { n: 3.9, k: 0.02 };
-const coated = (...layers) => ({ superstrate: air, layers, substrate: silicon });
 const spectrum = { wavelength: { from: 400, to: 800, count: 15 }, theta: 70, polarization: 'p' };
 
 async function simulated(structure, light, columns, solver) {
@@ -20,12 +19,15 @@ const oxide = {
 };
 const oxideRows = await simulated(coated({ thickness: 100, material: { n: 1.46 } }), spectrum, ['psi', 'delta']);
 
-test('every way of comparing and both optimisers find the truth', async () => {
+test('every way of comparing and every optimiser find the truth', async () => {
   for (const compare of ['psi-delta', 'rho']) {
     const result = await fit({ ...oxide, measurements: [{ rows: oxideRows, compare }] });
     assert.ok(result.converged);
     close(values(result), [100, 1.46], 1e-9);
   }
+  const byLbfgsb = await fit({ ...oxide, measurements: [{ rows: oxideRows }] }, { optimizer: 'l-bfgs-b' });
+  assert.ok(byLbfgsb.converged);
+  close(values(byLbfgsb), [100, 1.46], 1e-6);
   const byAdam = await fit({ ...oxide, measurements: [{ rows: oxideRows }] }, { optimizer: 'adam' });
   assert.ok(byAdam.converged);
   close(values(byAdam), [100, 1.46], 1e-2);
@@ -64,6 +66,25 @@ test('a residual in Δ goes the short way round', async () => {
     measurements: [{ rows: [{ wavelength: 500, theta: 70, delta: 359 }] }],
   });
   close(result.rms, 1, 1e-9);
+
+  // The first fit finds the film whose Δ is 1, and a bound then holds the second one there.
+  const filmed = (d) => ({ superstrate: air, layers: [{ thickness: d, material: { n: 1.2 } }], substrate: glass });
+  const at = (delta, d) => ({
+    parameters: { d },
+    structure: ({ d }) => filmed(d),
+    measurements: [{ rows: [{ wavelength: 500, theta: 70, delta }] }],
+  });
+  const { value } = (await fit(at(1, { value: 1, min: 0, max: 20 }))).parameters.d;
+  const { data } = await fit(at(359, { value, min: value, max: 20 }));
+  close([data[0].measured, data[0].model - data[0].measured], [359, 2], 1e-6);
+});
+
+test('bare glass reads as ellipsometers report it', async () => {
+  const plan = { sigma: { psi: 1, delta: 1 } };
+  const light = { wavelength: 500, theta: [45, 70] };
+  const [psi, below, , above] = await readings({ structure: { superstrate: air, substrate: glass }, light, plan });
+  close(psi, 16.87, 0.005);
+  close([below, Math.min(above, 360 - above)], [180, 0], 1e-9);
 });
 
 test('loss is kept from going negative, whatever expression it comes from', async () => {
