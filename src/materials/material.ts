@@ -42,6 +42,12 @@ const keysOf = ({ chosenBy, others }: (typeof FORMS)[keyof typeof FORMS]): strin
 
 export const MATERIAL_KEYS = [...new Set(Object.values(FORMS).flatMap(keysOf)), ...MU_KEYS, 'range'];
 
+/** A + B/λ² + C/λ⁴ + …, with λ in µm. */
+export function cauchySeries(terms: Scalar[], microns: tf.Tensor): tf.Tensor {
+  const squared = tf.square(microns);
+  return terms.reduceRight<tf.Tensor>((sum, term) => plus(term, over(sum, squared)), exact([0]));
+}
+
 function formOf(stated: Fields, key: string): keyof typeof FORMS {
   checkKeys(stated, key, MATERIAL_KEYS);
   const present = Object.keys(stated).filter((name) => stated[name] !== undefined && name !== 'range');
@@ -113,11 +119,14 @@ function readElectric(stated: Fields, key: string, reading: Reading): Medium {
       return byPermittivity(numbers.readComplex(stated.eps as ComplexScalar, `${key}.eps`));
     case 'cauchy': {
       checkList(stated.cauchy, `${key}.cauchy`);
-      const terms = (stated.cauchy as Scalar[]).map((each, i) => numbers.read(each, `${key}.cauchy[${i}]`));
-      const squared = tf.square(microns());
-      const n = terms.reduceRight((sum, term) => plus(term, over(sum, squared)), exact([0]));
+      const series = (name: 'cauchy' | 'k'): tf.Tensor =>
+        cauchySeries(
+          (stated[name] as Scalar[]).map((each, i) => numbers.read(each, `${key}.${name}[${i}]`)),
+          microns(),
+        );
+      const n = series('cauchy');
       if (numbers.wavelength) checkValues(valuesOf(n), `${key}.cauchy: n`, POSITIVE);
-      return byIndex(n, k());
+      return byIndex(n, Array.isArray(stated.k) ? series('k') : k());
     }
     case 'oscillators':
       return byPermittivity(sumOfOscillators(stated, key, microns(), numbers));

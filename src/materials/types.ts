@@ -26,7 +26,7 @@ export type DatasetEntry =
 export type Dataset = { name: string; entries: readonly DatasetEntry[] };
 
 export type Dispersion =
-  | { cauchy: readonly Scalar[]; k?: Scalar }
+  | { cauchy: readonly Scalar[]; k?: Scalar | readonly Scalar[] }
   | Oscillators
   | { table: readonly (readonly [wavelength: number, n: number, k?: number])[] }
   | { dataset: Dataset }

@@ -29,6 +29,8 @@ export interface Experiment {
   structuresAt(values: tf.Tensor[]): ReturnType<Setup['structureAt']>[];
   /** Each datum's wavelength, theta and phi. */
   coordinates(x: number[]): number[][];
+  /** Throws if the model is invalid there. Nothing is solved. */
+  check(x: number[]): void;
   prepare(x: number[], listeners: Listeners): Prepared;
   /** With more orders, slices and rays. An `InputError` if that does not fit in memory. */
   finer(x: number[], prepared: Prepared): Prepared;
@@ -116,6 +118,7 @@ export function experimentOf(
     weighted: data[0].sigma !== undefined,
     structuresAt: (values) => setups.map((setup) => setup.structureAt(values)),
     coordinates: (x) => inOrder(setups.map((setup) => setup.coordinates(x))),
+    check: (x) => scoped(() => setups.forEach((setup) => setup.problemAt(x.map((value) => exact(value))))),
     prepare: (x, listeners) => resolve(x, () => ({ ...model.solver, ...listeners }), false),
     finer(x, { resolutions }) {
       const quiet = { ...model.solver, orders: undefined, harmonics: undefined, onWarning: () => {} };

@@ -1,7 +1,9 @@
 import { globalSearch, samplePosterior } from '../../optimizers/index.js';
+import { seededRandom } from '../../optimizers/random.js';
 import { dot, subtract } from '../../optimizers/vectors.js';
 import { InputError } from '../errors.js';
 import { descend, ignoreInvalid, trialMisfit, type Fitting, type Found } from './descent.js';
+import type { Experiment } from './experiment.js';
 import type { Marginal, Posterior, Rival } from './fit-result.js';
 import type { Variable } from './model.js';
 import type { Reading } from './readings.js';
@@ -14,6 +16,24 @@ export type Counted = Found & { count: number };
 export function checkBounded(variables: Variable[], purpose: string): void {
   const open = variables.find(({ min, max }) => max - min === Infinity);
   if (open) throw new InputError(`parameters.${open.name}`, `${purpose} needs both a min and a max`);
+}
+
+const MOST_TRIES = 200;
+
+/** Wide bounds hold profiles that cannot exist, and a search must not fail for starting on one. */
+export function validStart({ free, check }: Experiment, { constraints }: Fitting['region'], seed = 1): number[] {
+  const [stated, random] = [free.map(({ value }) => value), seededRandom(seed)];
+  for (let x = stated, tries = 0; tries < MOST_TRIES; tries++) {
+    try {
+      check(x);
+      if (constraints?.(x).values.every((value) => value >= 0) ?? true) return x;
+    } catch (error) {
+      ignoreInvalid(error);
+    }
+    x = free.map(({ min, max }) => min + (max - min) * random.uniform());
+  }
+  // The fault is not in the values, and the fit will name it.
+  return stated;
 }
 
 /** Every minimum found, best first. */

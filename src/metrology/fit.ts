@@ -4,7 +4,7 @@ import type { Listeners } from '../rcwa/settings.js';
 import { cautionsOn } from './cautions.js';
 import { ignoreInvalid, settle, type Fitting, type Found } from './descent.js';
 import { experimentOf, type Prepared } from './experiment.js';
-import { checkBounded, posteriorOf, rivalsAmong, search, type Counted } from './exploration.js';
+import { checkBounded, posteriorOf, rivalsAmong, search, validStart, type Counted } from './exploration.js';
 import { soundingOf, type Estimate, type FitResult, type FittedParameter } from './fit-result.js';
 import { readFitSettings, type FitSettings } from './fit-settings.js';
 import { collectingWarnings, freeIn, readModel, type CheckedModel, type Model, type Variable } from './model.js';
@@ -129,7 +129,12 @@ export async function fit<Name extends string>(model: Model<Name>, options: FitO
   const { checked, settings, free } = checkFit(model as Model, options);
   const experiment = experimentOf(model as Model, checked, free);
   const { warnings, ...listeners } = collectingWarnings(options);
-  const start = free.map(({ value }) => value);
+  const region = {
+    lower: free.map(({ min }) => min),
+    upper: free.map(({ max }) => max),
+    constraints: passivity(experiment),
+  };
+  const start = settings.global ? validStart(experiment, region, settings.seed) : free.map(({ value }) => value);
   const derivedFor = (x: number[], slopes = false): [string, Reading][] =>
     derivedAt(model as Model, checked, free, x, slopes);
   const fitting: Fitting = {
@@ -137,11 +142,7 @@ export async function fit<Name extends string>(model: Model<Name>, options: FitO
     settings,
     objective: new Objective(experiment, settings.loss),
     prepared: experiment.prepare(start, listeners),
-    region: {
-      lower: free.map(({ min }) => min),
-      upper: free.map(({ max }) => max),
-      constraints: passivity(experiment),
-    },
+    region,
     onProgress: options.onProgress,
   };
 

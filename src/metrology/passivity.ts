@@ -1,13 +1,18 @@
 import type { Domain } from '../../optimizers/index.js';
 import tf from '../backends/tfjs.cjs';
 import { InputError } from '../errors.js';
-import { exact, valuesOf } from '../linalg/exact.js';
-import { childKey } from '../linalg/input.js';
+import { exact, scaled, valuesOf } from '../linalg/exact.js';
+import { childKey, type Scalar } from '../linalg/input.js';
 import { linearize, unitDirections } from '../linalg/linearize.js';
 import { scoped } from '../linalg/tree.js';
+import { cauchySeries } from '../materials/material.js';
+import { UNITS, type Unit } from '../materials/types.js';
 import type { Experiment } from './experiment.js';
 
 const LOSS_KEYS = ['k', 'damping', 'strength', 'amplitude'];
+
+const isSeries = (part: unknown): part is Scalar[] =>
+  Array.isArray(part) && part.every((term) => typeof term === 'number' || term instanceof tf.Tensor);
 
 /** The diagonal entries of the ε or μ under a key, if it holds one. */
 function diagonalUnder(name: string, part: unknown): unknown[] {
@@ -17,17 +22,17 @@ function diagonalUnder(name: string, part: unknown): unknown[] {
 }
 
 /** Every tensor in a structure that makes gain if it is negative. None is checked, as the optimiser may try any value. */
-function lossesIn(part: unknown, key: string, wavelength: tf.Tensor): { key: string; loss: tf.Tensor }[] {
-  if (typeof part === 'function') return lossesIn(part(wavelength), key, wavelength);
+function lossesIn(part: unknown, key: string, wavelength: tf.Tensor, unit: Unit): { key: string; loss: tf.Tensor }[] {
+  if (typeof part === 'function') return lossesIn(part(wavelength), key, wavelength, unit);
   if (typeof part !== 'object' || part === null || part instanceof tf.Tensor) return [];
-  if (Array.isArray(part)) return part.flatMap((each, i) => lossesIn(each, `${key}[${i}]`, wavelength));
+  if (Array.isArray(part)) return part.flatMap((each, i) => lossesIn(each, `${key}[${i}]`, wavelength, unit));
   return Object.entries(part).flatMap(([name, each]) => {
     if (['values', 'table', 'dataset'].includes(name)) return [];
     const losses = LOSS_KEYS.includes(name)
-      ? [each]
+      ? [isSeries(each) ? cauchySeries(each, scaled(wavelength, UNITS[unit])) : each]
       : diagonalUnder(name, each).map((entry) => Array.isArray(entry) && entry[1]);
     const own = losses.filter((loss) => loss instanceof tf.Tensor).map((loss) => ({ key, loss }));
-    return [...own, ...lossesIn(each, childKey(key, name), wavelength)];
+    return [...own, ...lossesIn(each, childKey(key, name), wavelength, unit)];
   });
 }
 
@@ -38,7 +43,8 @@ export function passivity({ free, structuresAt }: Experiment): Domain['constrain
       const keys = new Map<tf.Tensor, string>();
       const losses = (inputs: tf.Tensor[]): tf.Tensor[] => {
         for (const { structure, wavelength, key: sample } of structuresAt(inputs))
-          for (const { key, loss } of lossesIn(structure, sample, wavelength)) if (!keys.has(loss)) keys.set(loss, key);
+          for (const { key, loss } of lossesIn(structure, sample, wavelength, structure.unit ?? 'nm'))
+            if (!keys.has(loss)) keys.set(loss, key);
         return [...keys.keys()];
       };
       return linearize(

@@ -1,12 +1,8 @@
 // Files that instruments wrote, and the fits that were published with them. See docs/validation.md.
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { fit, loadMaterial, loadMeasurement, tf } from 'littrow';
+import { fit, loadMaterial, loadMeasurement } from 'littrow';
 import { printTable } from './jobs.js';
-
-/** pyElli's Cauchy law, a + 100·b/λ² + 10⁷·c/λ⁴ with λ in nm. */
-const cauchy = (wavelength, [a, b, c]) =>
-  tf.addN([a, b, c].map((term, k) => tf.div(tf.mul(term, [1, 100, 1e7][k]), tf.pow(wavelength, 2 * k))));
 
 const free = (value, min, max) => ({ value, min, max });
 const oxide = { cauchy: [1.452, 0.0036] };
@@ -18,15 +14,10 @@ const FITS = [
     options: { theta: 70, wavelengths: [210, 820] },
     parameters: {
       t: free(120, 80, 150),
-      ...{ n0: free(1.452, 1, 2), n1: free(36, -400, 400), n2: free(0, -400, 400) },
-      ...{ k0: free(0, -1, 1), k1: free(0, -400, 400), k2: free(0, -400, 400) },
+      ...{ n0: free(1.452, 1, 2), n1: free(0.0036, -0.04, 0.04), n2: free(0, -0.004, 0.004) },
+      ...{ k0: free(0, -1, 1), k1: free(0, -0.04, 0.04), k2: free(0, -0.004, 0.004) },
     },
-    layers: ({ t, n0, n1, n2, k0, k1, k2 }) => [
-      {
-        thickness: t,
-        material: (wavelength) => ({ n: cauchy(wavelength, [n0, n1, n2]), k: cauchy(wavelength, [k0, k1, k2]) }),
-      },
-    ],
+    layers: ({ t, n0, n1, n2, k0, k1, k2 }) => [{ thickness: t, material: { cauchy: [n0, n1, n2], k: [k0, k1, k2] } }],
   },
   {
     file: 'pyelli/TiO2_400cycles.txt',

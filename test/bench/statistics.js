@@ -14,7 +14,7 @@ const trapezoid = {
     layers: [{ thickness: height, material: 'air', slices: 6, profile: { material: 'Si', width: cd, angle: wall } }],
     substrate: 'Si',
   }),
-  light: { wavelength: { from: 500, to: 900, count: 21 }, theta: 65 },
+  light: { wavelength: { from: 300, to: 800, count: 21 }, theta: 65 },
   solver: { orders: 8 },
 };
 

@@ -200,6 +200,21 @@ test('dispersion follows the wavelength of each row, and its loss stays positive
   );
 });
 
+test('a k in Cauchy’s form is fitted, and stays positive at every wavelength', async () => {
+  const byFunction = (k) => (wavelength) => ({ n: 1.5, k: tf.add(k, tf.div(2 ** 12, tf.square(wavelength))) });
+  const model = {
+    parameters: { a: { value: 0.01, min: -1, max: 1 } },
+    structure: ({ a }) => coated({ thickness: 100, material: { cauchy: [1.5], k: [a, 2 ** 12 / 1e6] } }),
+  };
+  for (const [truth, expected] of [
+    [-(2 ** -8), -(2 ** -8)],
+    [-(2 ** -6), -(2 ** 12) / 800 ** 2],
+  ]) {
+    const rows = await simulated(coated({ thickness: 100, material: byFunction(truth) }), spectrum, ['psi', 'delta']);
+    close(values(await fit({ ...model, measurements: [{ rows }] })), expected, 1e-9);
+  }
+});
+
 test('a fit that misses its sigmas says so', async () => {
   const rows = oxideRows.map((row) => ({ ...row, sigma_psi: 0.01, sigma_delta: 0.05 }));
   const result = await fit({

@@ -170,6 +170,10 @@ test('a global search leaves a wrong minimum, repeats with its seed, and reports
   assert.ok(found.rivals.length > 0 && found.rivals[0].excess > 1000);
   assert.equal((await fit(model, { starts: 4, seed: 7 })).rivals, found.rivals);
 
+  const impossible = { ...model, structure: ({ d }) => coated(film(tf.sub(d, 200))) };
+  await refuses(() => fit(impossible), 'InputError', /thickness: must be zero or more/);
+  close((await fit(impossible, { starts: 4 })).parameters.d.value, found.parameters.d.value + 200, 1e-4);
+
   const { parameters, rivals, warnings } = await fit(await ambiguous(), { global: true });
   close(
     [parameters.d.value, rivals[0].parameters.d].sort((a, b) => a - b),

@@ -42,10 +42,10 @@ function crossSections(model: Model, { parameters, data, truncation }: FitResult
     };
     const own = sample === undefined ? {} : (document?.samples as Record<string, object> | undefined)?.[sample];
     const written = document ? ({ ...document, ...own } as Written) : writtenFrom(fitted);
-    const { blocks } = drawStructure(fitted, { show: 'structure', wavelength }, written);
+    const { blocks, caption } = drawStructure(fitted, { show: 'structure', wavelength }, written);
     // The last two are the side view and the legend. From above, lines show nothing more.
     const shown = scoped(() => Array.isArray(partsOf(fitted).structure.lattice)) ? blocks : blocks.slice(-2);
-    return markup`${sample !== undefined && markup`<h3>${sample}</h3>`}${figure(joined(shown, 'across'))}`;
+    return markup`${sample !== undefined && markup`<h3>${sample}</h3>`}<p class="note">${caption}</p>${figure(joined(shown, 'across'))}`;
   });
 }
 

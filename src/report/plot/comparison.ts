@@ -103,7 +103,8 @@ export function drawComparison(data: Datum[], unit: string): Block[] {
       y: {
         label: own[0].sigma ? 'residual / σ' : 'residual',
         domain: padded(own.flatMap((each) => [residualOf(each), -residualOf(each)])),
-        tickSpacing: 28,
+        ticks: 3,
+        nice: true,
       },
       marks: [Plot.ruleY([0], { stroke: '#999' }), ...scatter(residualOf)],
     });
