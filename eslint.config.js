@@ -7,6 +7,7 @@ const LAYERS = [
   'cli',
   'report',
   'scenario',
+  'design',
   'metrology',
   'optimizers',
   'sources',
