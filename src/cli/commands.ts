@@ -87,6 +87,13 @@ export async function fit(file: string, flags: Parameters<typeof import('./fit.j
   await (await import('./fit.js')).runFit(file, flags);
 }
 
+export async function design(
+  file: string,
+  flags: Parameters<typeof import('./design.js').runDesign>[1],
+): Promise<void> {
+  await (await import('./design.js')).runDesign(file, flags);
+}
+
 export async function predict(file: string, flags: Flags): Promise<void> {
   const [{ predict }, { predictionText }] = await Promise.all([
     import('../metrology/predict.js'),

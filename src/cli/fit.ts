@@ -1,38 +1,18 @@
-import { basename } from 'node:path';
-import { currentBackend } from '../backends/selection.js';
 import { InputError } from '../errors.js';
 import { fit } from '../metrology/fit.js';
 import type { FitResult } from '../metrology/fit-result.js';
 import { FIT_KEYS, type FitSettings } from '../metrology/fit-settings.js';
 import { toCsv } from '../report/csv.js';
 import { eachText, fitText } from '../report/fit-text.js';
-import type { ReportOptions } from '../report/page/index.js';
 import { eachSheet, fitSheet, residualsSheet } from '../report/sheets.js';
 import { printable } from '../report/table.js';
 import { filesAt, fitFiles } from '../scenario/each.js';
-import { readBytes, sha256Of } from '../scenario/files.js';
-import type { Scenario } from '../scenario/load.js';
+import { readBytes } from '../scenario/files.js';
 import { isSameFile, refuseOverwriting, writeWhole } from './destination.js';
-import { deliver, destinationsIn, onScenario, VERSION, type Flags } from './running.js';
+import { provenanceOf } from './provenance.js';
+import { deliver, destinationsIn, onScenario, type Flags } from './running.js';
 
 type FitFlags = Flags & FitSettings & { each?: string[] };
-
-const quoted = (word: string): string => (/^[\w./:=,+@%-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`);
-
-const provenanceOf = (file: string, { text, supporting }: Scenario): ReportOptions => ({
-  title: basename(file),
-  scenario: text,
-  facts: {
-    Command: ['littrow', ...process.argv.slice(2)].map(quoted).join(' '),
-    Software: `Littrow ${VERSION} on Node ${process.version}`,
-    // A library's path says more about the machine than a reader of the report needs.
-    Kernels: currentBackend().description.replace(/ \(.*\)$/, ''),
-    Date: new Date().toISOString(),
-    ...Object.fromEntries(
-      [...supporting].map(([name, path]) => [`File ${name}`, `SHA-256 ${sha256Of(readBytes(path, name))}`]),
-    ),
-  },
-});
 
 const settingsIn = (flags: FitFlags): FitSettings => Object.fromEntries(FIT_KEYS.map((name) => [name, flags[name]]));
 

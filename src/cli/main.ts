@@ -1,6 +1,7 @@
 #!/usr/bin/env node
 import { Command, CommanderError, InvalidArgumentError, Option } from 'commander';
 import { BACKENDS } from '../backends/selection.js';
+import { METHODS } from '../design/specification.js';
 import { ComputationError, InputError } from '../errors.js';
 import { LOSSES, OPTIMIZERS } from '../metrology/fit-settings.js';
 import { AXES, COMPONENTS, NAMED_POLARIZATIONS, PICTURES, PLANES, QUANTITIES } from '../report/plot/request.js';
@@ -11,7 +12,7 @@ import { VERSION } from './running.js';
 const [FAILED, BAD_INPUT] = [1, 2];
 
 const program = new Command('littrow')
-  .description('Differentiable RCWA: solve gratings and films, take derivatives, and fit profiles to measurements.')
+  .description('Differentiable RCWA: solve gratings and films, fit profiles to measurements, and design metasurfaces.')
   .version(VERSION)
   .addHelpText('after', '\nExit status: 0 for success, 1 for a computation that failed, 2 for bad input.')
   .exitOverride();
@@ -28,9 +29,9 @@ function scenarioCommand(name: Exclude<keyof typeof commands, 'materials' | 'doc
   return command(name, description)
     .argument('<file>', 'a scenario, in YAML or JSON')
     .option('--no-shortcuts', 'take the general path, without symmetry or other savings')
-    .action(async (file: string, flags: Parameters<typeof commands.plot>[1] & Parameters<typeof commands.fit>[1]) => {
+    .action(async (file: string, flags: object) => {
       try {
-        await commands[name](file, flags);
+        await commands[name](file, flags as never);
       } catch (error) {
         if (!(error instanceof InputError || error instanceof ComputationError)) throw error;
         process.stderr.write(`littrow: ${printable(`${file}: ${error.message}`)}\n`);
@@ -89,6 +90,16 @@ scenarioCommand('fit', 'fit the bounded parameters to the measurements')
   )
   .option(...OUT)
   .option('--residuals <file>', 'write the data beside the model, as CSV')
+  .option('--report <file>', 'write a self-contained HTML page');
+scenarioCommand('design', 'optimise patterns and shapes, or lay out a metalens')
+  .addOption(new Option('--optimizer <name>', 'by default l-bfgs-b').choices(METHODS))
+  .option('--starts <count>', 'how many random starts to try', positiveCount)
+  .option(...SEED)
+  .option('--checkpoint <file>', 'where to keep the progress; by default beside the scenario')
+  .option('--resume', 'go on from the checkpoint')
+  .option('--out <file>', 'write the pattern or the sizes as .csv, or the whole result as .json')
+  .option('--png <file>', 'write the pattern as a picture')
+  .option('--gds <file>', 'write the layout as GDSII')
   .option('--report <file>', 'write a self-contained HTML page');
 scenarioCommand('predict', 'what the instruments of the plan or the measurements would read').option(...OUT);
 scenarioCommand('precision', 'the Fisher information, and the best standard errors that the noise allows')

@@ -32,3 +32,29 @@ export function progressBar(): { update(progress: Progress): void; clear(): void
     },
   };
 }
+
+function inWords(seconds: number): string {
+  if (seconds < 100) return `${Math.ceil(seconds)} s`;
+  return seconds < 6000 ? `${Math.round(seconds / 60)} min` : `${(seconds / 3600).toFixed(1)} h`;
+}
+
+// Steps that come faster than this are played back from a checkpoint, and say nothing of the pace.
+const PLAYBACK_MILLISECONDS = 1000;
+
+/** For work whose `fraction` is that of the whole. */
+export function withTimeLeft(
+  onProgress: (progress: Progress) => void,
+  now = (): number => performance.now(),
+): (progress: Progress) => void {
+  let [began, since] = [NaN, { time: 0, fraction: 0 }];
+  return ({ stage, fraction }) => {
+    const time = now();
+    if (Number.isNaN(began)) began = time;
+    if (time - began < PLAYBACK_MILLISECONDS) since = { time, fraction };
+    const seconds = ((time - since.time) * (1 - fraction)) / (fraction - since.fraction) / 1000;
+    onProgress({
+      stage: seconds > 0 && seconds < Infinity ? `${stage}, about ${inWords(seconds)} left` : stage,
+      fraction,
+    });
+  };
+}

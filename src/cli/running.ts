@@ -20,6 +20,8 @@ export interface Flags {
   out?: string;
   residuals?: string;
   report?: string;
+  png?: string;
+  gds?: string;
 }
 
 export const { version: VERSION } = createRequire(import.meta.url)('../../../package.json') as { version: string };
@@ -27,7 +29,13 @@ export const { version: VERSION } = createRequire(import.meta.url)('../../../pac
 /** The version of the JSON that the commands print and write. */
 const OUTPUT_VERSION = 1;
 
-const ENDINGS = { out: ['.csv', '.json'], residuals: ['.csv'], report: ['.html', '.htm'] };
+const ENDINGS = {
+  out: ['.csv', '.json'],
+  residuals: ['.csv'],
+  report: ['.html', '.htm'],
+  png: ['.png'],
+  gds: ['.gds'],
+};
 
 installNodePlatform();
 

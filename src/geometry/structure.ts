@@ -34,6 +34,8 @@ export interface PixelLayer {
   density: {
     values: tf.Tensor | readonly number[] | readonly (readonly number[])[];
     materials: readonly [atZero: Material, atOne: Material];
+    /** A grey pixel is then one that an edge crosses: along the edge ε is linear in it, and across the edge 1/ε. */
+    subpixel?: boolean;
   };
 }
 
@@ -67,7 +69,7 @@ export type Leaf = { thickness: tf.Tensor; media: Medium[] } & (
   | { kind: 'film'; incoherent?: boolean }
   // With `contours`, the walls between the faces of the figures are not straight: cut them with `figuresAt`.
   | { kind: 'shapes'; figures: Figure[]; slices?: number; contours?: Contours }
-  | { kind: 'pixels'; density: tf.Tensor }
+  | { kind: 'pixels'; density: tf.Tensor; subpixel: boolean }
 );
 
 /**
@@ -136,14 +138,16 @@ function readDensity(values: PixelLayer['density']['values'], key: string, axes:
 
 function readPixelLayer(layer: PixelLayer, key: string, context: Context): Stratum {
   checkKeys(layer, key, ['thickness', 'density']);
-  checkKeys(layer.density, `${key}.density`, ['values', 'materials']);
-  const { values, materials } = layer.density;
+  checkKeys(layer.density, `${key}.density`, ['values', 'materials', 'subpixel']);
+  const { values, materials, subpixel = false } = layer.density;
+  checkChoice(subpixel, `${key}.density.subpixel`, [true, false]);
   checkList(materials, `${key}.density.materials`, 2);
   const axes = context.lattice.periods.length;
   if (axes === 0) throw new InputError(`${key}.density`, 'needs a lattice');
   if (context.shift.length > 0) throw new InputError(`${key}.density`, 'cannot be shifted; shift the other levels');
   return {
     kind: 'pixels',
+    subpixel,
     thickness: context.numbers.read(layer.thickness, `${key}.thickness`, NOT_NEGATIVE),
     media: materials.map((material, i) => readMedium(material, `${key}.density.materials[${i}]`, context, true)),
     density: context.numbers.once(values, () => readDensity(values, `${key}.density`, axes)),

@@ -46,6 +46,8 @@ export interface Model<Name extends string = string> {
   derived?: Parametric<Name, Record<string, Scalar>>;
   /** Defaults for the options of `fit`. */
   fit?: FitSettings;
+  /** Read by `design` alone. */
+  design?: object;
 }
 
 export interface Variable {
@@ -114,6 +116,7 @@ const MODEL_KEYS = [
   'plan',
   'derived',
   'fit',
+  'design',
 ];
 
 export function readModel<Name extends string>(model: Model<Name>, { source = false } = {}): CheckedModel {

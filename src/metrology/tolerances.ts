@@ -1,8 +1,8 @@
 import { seededRandom } from '../../optimizers/random.js';
 import { InputError } from '../errors.js';
 import { checkKeys, checkWhole } from '../linalg/input.js';
-import type { Listeners, SolverOptions } from '../rcwa/settings.js';
-import type { Truncation } from '../rcwa/truncation.js';
+import type { Listeners } from '../rcwa/settings.js';
+import { holding } from '../rcwa/truncation.js';
 import { readModel, type Model, type Variable } from './model.js';
 import { difference } from './readings.js';
 import { sensitivity, simulate, type Results, type Row, type Values } from './results.js';
@@ -60,12 +60,6 @@ function sampledFrom(drawn: Row[], { delta: nominal }: Row): ToleranceRow['sampl
     mean: across(drawn, (numbers, isDelta) => (meanOf(unwrapped(numbers, isDelta)) + 360 * +isDelta) % 360),
     sigma: across(drawn, (numbers, isDelta) => deviationOf(unwrapped(numbers, isDelta))),
   };
-}
-
-/** Every draw has the nominal truncation, so that a search adds no scatter of its own. */
-function holding(solver: SolverOptions = {}, { orders, harmonics, slices }: Truncation): SolverOptions {
-  const isBox = harmonics === (2 * orders[0] + 1) * (2 * orders[1] + 1);
-  return { ...solver, slices, orders: isBox ? orders : undefined, harmonics: isBox ? undefined : harmonics };
 }
 
 /** Carries the parameters' tolerances, as independent normal errors, through to the rows of `simulate`. */

@@ -34,9 +34,9 @@ const acrossStrips = (matrices: Complex, across: Complex): Complex =>
   matMul(transposed(tf.reshape(matrices, [-1, across.shape[1]!, columnsOf(matrices) ** 2, 2])), across);
 
 /** The inverse rule along `axis`, strip by strip, and then Laurent's across. Li, JOSA A 14, 2758 (1997). */
-function inverseRule(cells: Complex, strips: Complex[], axis: number): Convolution {
+function inverseRule(reciprocals: Complex, strips: Complex[], axis: number): Convolution {
   const turned = axis ? transposed : (each: Complex): Complex => each;
-  const inverted = inverse(stripMatrices(turned(reciprocal(cells)), strips[axis]), SINGULAR);
+  const inverted = inverse(stripMatrices(turned(reciprocals), strips[axis]), SINGULAR);
   return { table: turned(acrossStrips(inverted, strips[1 - axis])), inverseAxis: axis };
 }
 
@@ -126,7 +126,14 @@ function constitutiveOf(tensors: Tensor3[], prepared: Prepared, { layer, highest
   const { rule, section, projector, patterns } = prepared;
   const { zz, laurent, skew, ...stated } = painted(tensors, section);
   let { cells } = stated;
-  if (layer.kind === 'pixels' && [cells[0][0]!, cells[1][1]!].some((each) => smallest(squaredModulus(each)) === 0))
+  const subpixel = layer.kind === 'pixels' && layer.subpixel;
+  const reciprocalOf = (painted: Complex, part: (tensor: Tensor3) => Complex): Complex =>
+    subpixel ? section.paint(tensors.map((tensor) => reciprocal(part(tensor)))) : reciprocal(painted);
+  if (
+    layer.kind === 'pixels' &&
+    !subpixel &&
+    [cells[0][0]!, cells[1][1]!].some((each) => smallest(squaredModulus(each)) === 0)
+  )
     throw new InputError('density', 'a pixel has a permittivity of exactly zero; give the metal some loss');
   const common = { zz: laurent(zz), skew, patterns };
 
@@ -134,7 +141,7 @@ function constitutiveOf(tensors: Tensor3[], prepared: Prepared, { layer, highest
     const mean = isotropicPart(cells);
     const correction = {
       laurent: laurent(mean),
-      reciprocal: laurent(reciprocal(mean)),
+      reciprocal: laurent(reciprocalOf(mean, isotropicPart)),
       projector: mapBlocks(projector, (table) => ({ table })),
     };
     return { ...common, blocks: mapBlocks(cells, laurent), correction, skew: skew || rule === 'jones' };
@@ -156,7 +163,13 @@ function constitutiveOf(tensors: Tensor3[], prepared: Prepared, { layer, highest
   return {
     ...common,
     blocks: mapBlocks(cells, (each, i, j) =>
-      i === j && edges[i] ? inverseRule(each, section.strips!, i) : laurent(each),
+      i === j && edges[i]
+        ? inverseRule(
+            reciprocalOf(each, (tensor) => tensor[i][i]!),
+            section.strips!,
+            i,
+          )
+        : laurent(each),
     ),
   };
 }

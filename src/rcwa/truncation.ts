@@ -83,6 +83,12 @@ function rectangle([m, n]: number[]): Candidate {
 export const suitsCircle = ({ strata, oblique }: Problem): boolean =>
   oblique !== undefined || leavesOf(strata).some((layer) => layer.kind === 'shapes' && !layer.figures.every(isBox));
 
+/** The options that state a truncation which was found, so that a search adds no steps of its own to later results. */
+export function holding(solver: SolverOptions = {}, { orders, harmonics, slices }: Truncation): SolverOptions {
+  const isBox = harmonics === (2 * orders[0] + 1) * (2 * orders[1] + 1);
+  return { ...solver, slices, orders: isBox ? orders : undefined, harmonics: isBox ? undefined : harmonics };
+}
+
 export type Chosen = { settings: Settings; truncation: Truncation; response?: Response };
 
 /** Settles the orders and slices: those stated, or by a search for the tolerance in every efficiency. */

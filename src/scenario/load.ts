@@ -1,7 +1,8 @@
 import { dirname, resolve } from 'node:path';
+import type { Design, DesignModel } from '../design/specification.js';
 import { InputError } from '../errors.js';
 import { exact } from '../linalg/exact.js';
-import { describe, NumberReader } from '../linalg/input.js';
+import { checkKeys, describe, NumberReader } from '../linalg/input.js';
 import { scoped } from '../linalg/tree.js';
 import { readMaterial } from '../materials/material.js';
 import { type Material, type Unit } from '../materials/types.js';
@@ -10,12 +11,13 @@ import type { Measurement } from '../metrology/measurement.js';
 import { readParameters, type Model } from '../metrology/model.js';
 import type { Plan } from '../metrology/plan.js';
 import { readDensityFile } from './density-file.js';
+import { designPart } from './design-part.js';
 import { parseDocument } from './document.js';
 import { isName } from './expression.js';
 import { readText } from './files.js';
 import { readMaterialFile } from './material-file.js';
 import { expressionsOf, measurementReader, parametric, samplesOf, structureOf, withInstrument } from './parts.js';
-import { isRecord, materialTemplate, templateOf, type Context } from './template.js';
+import { isRecord, materialTemplate, pathIn, templateOf, type Context } from './template.js';
 
 function defineMaterials(materials: unknown, context: Context, unit: Unit): void {
   if (!isRecord(materials))
@@ -67,12 +69,17 @@ export function readScenario(path: string): Scenario {
   const context: Context = {
     variables,
     materials: new Map(),
-    readDensity: (file, key) =>
-      densities.get(file) ?? densities.set(file, readDensityFile(located(file), key, file)).get(file)!,
+    readDensity(stated, key) {
+      checkKeys(stated, key, ['file']);
+      const [file, identity] = [pathIn(stated, key), JSON.stringify(stated)];
+      if (!densities.has(identity)) densities.set(identity, readDensityFile(located(file), `${key}.file`, file));
+      return densities.get(identity)!;
+    },
     readMaterial: (file, key) => readMaterialFile(located(file), key, unit),
   };
   defineMaterials(document.materials ?? {}, context, unit);
-  const structure = structureOf(document, '', context);
+  const designing = document.design === undefined ? undefined : designPart(document.design, context);
+  const structure = structureOf(document, '', designing?.context ?? context);
   const parts = ['light', 'source', 'outputs']
     .filter((key) => key === 'light' || key in document)
     .map((key) => [key, parametric(templateOf(document[key] ?? {}, key, context))]);
@@ -80,7 +87,8 @@ export function readScenario(path: string): Scenario {
   const planOf = (entry: unknown, key: string): Plan => withInstrument(entry, key, context);
   const model: Model = {
     parameters,
-    structure,
+    structure: designing ? (scope) => structure(designing.complete(scope)) : structure,
+    ...(designing && { design: designing.design }),
     ...Object.fromEntries(parts),
     solver: document.solver as Model['solver'],
     ...(samples !== undefined && { samples: samplesOf(document, context) }),
@@ -97,7 +105,7 @@ export function readScenario(path: string): Scenario {
 }
 
 /** Reads a YAML or JSON scenario as a model. With `measurements: false`, its measurement files are not opened. */
-export async function loadScenario(path: string, { measurements = true } = {}): Promise<Model> {
+export async function loadScenario(path: string, { measurements = true } = {}): Promise<Model & { design?: Design }> {
   const { model, readMeasurements } = readScenario(path);
-  return { ...model, measurements: measurements ? readMeasurements() : [] };
+  return { ...(model as DesignModel), measurements: measurements ? readMeasurements() : [] };
 }

@@ -18,7 +18,8 @@ export interface Context {
   variables: Variable[];
   /** A name whose definition is still to come has no template yet. */
   materials: Map<string, Template | undefined>;
-  readDensity(file: string, key: string): number[][];
+  /** `stated` has the `file`, and how to read it. */
+  readDensity(stated: Record<string, unknown>, key: string): number[][];
   readMaterial(file: string, key: string): object;
 }
 
@@ -70,7 +71,7 @@ function constantsTemplate(value: unknown, what: string, key: string, context: C
   return () => constants;
 }
 
-function pathIn({ file }: { file?: unknown }, key: string): string {
+export function pathIn({ file }: { file?: unknown }, key: string): string {
   if (typeof file !== 'string') throw new InputError(`${key}.file`, `expected a path, but got ${describe(file)}`);
   return file;
 }
@@ -118,11 +119,17 @@ function pairTemplate(materials: unknown, key: string, context: Context, depth: 
 }
 
 function densityTemplate(value: unknown, key: string, context: Context, depth: number): Template {
-  checkKeys(value, key, ['file', 'materials']);
-  const stated = value as { file: unknown; materials: unknown };
-  const pair = pairTemplate(stated.materials, `${key}.materials`, context, depth);
-  const values = context.readDensity(pathIn(stated, key), `${key}.file`);
-  return (scope, made) => ({ values, materials: pair(scope, made) });
+  if (!isRecord(value)) throw new InputError(key, `expected a file and materials, but got ${describe(value)}`);
+  const { materials, subpixel, values, ...source } = value;
+  const pair = pairTemplate(materials, `${key}.materials`, context, depth);
+  if (values !== undefined) checkKeys(value, key, ['values', 'materials', 'subpixel']);
+  const read = values === undefined ? context.readDensity(source, key) : undefined;
+  const pixels = read ? () => read : templateOf(values, `${key}.values`, context, depth);
+  return (scope, made) => ({
+    values: pixels(scope, made),
+    materials: pair(scope, made),
+    ...(subpixel !== undefined && { subpixel }),
+  });
 }
 
 function entryTemplate(name: string, value: unknown, key: string, context: Context, depth: number): Template {

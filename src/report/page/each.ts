@@ -1,9 +1,9 @@
 import type { FittedFile } from '../../scenario/each.js';
 import { eachTable } from '../fit-text.js';
 import { drawSeries } from '../plot/estimates.js';
-import { svgOf } from '../plot/svg.js';
 import { namesIn } from '../sheets.js';
-import { Html, markup, page, section, tableOf, warningsOf } from './html.js';
+import { figure } from './figures.js';
+import { markup, page, section, tableOf, warningsOf } from './html.js';
 import type { ReportOptions } from './index.js';
 import { digestsOf, repeating } from './provenance.js';
 
@@ -24,11 +24,7 @@ export function eachPage(results: FittedFile[], options: ReportOptions): string 
   return page(
     `Fits of ${options.title}`,
     markup`<p class="note">${converged} of ${results.length} converged.</p>`,
-    section(
-      'Parameters',
-      tableOf(numbered),
-      series.map((block) => new Html(svgOf(block))),
-    ),
+    section('Parameters', tableOf(numbered), series.map(figure)),
     messages.length > 0 && section('Warnings and failures', warningsOf(messages)),
     repeating(options, [...digests]),
   );

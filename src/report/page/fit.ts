@@ -1,4 +1,3 @@
-import tf from '../../backends/tfjs.cjs';
 import { scoped } from '../../linalg/tree.js';
 import type { FitResult } from '../../metrology/fit-result.js';
 import { readParameters, type Model } from '../../metrology/model.js';
@@ -10,24 +9,12 @@ import { drawMarginal } from '../plot/estimates.js';
 import { partsOf, unitOf } from '../plot/lighting.js';
 import type { Written } from '../plot/material-key.js';
 import { drawStructure } from '../plot/structure.js';
-import { joined, svgOf, type Block } from '../plot/svg.js';
 import { short } from '../table.js';
 import { circumstances } from '../text.js';
-import { Html, markup, page, section, tableOf, warningsOf } from './html.js';
+import { captioned, figure, writtenFrom } from './figures.js';
+import { markup, page, section, tableOf, warningsOf, type Html } from './html.js';
 import type { ReportOptions } from './index.js';
 import { digestsOf, repeating } from './provenance.js';
-
-const figure = (block: Block): Html => new Html(svgOf(block));
-
-/** The structure as plain data, for a model that has no file. */
-const writtenFrom = (model: Model): Written =>
-  scoped(() =>
-    JSON.parse(
-      JSON.stringify(partsOf(model).structure, (_, part) =>
-        part instanceof tf.Tensor ? 0 : typeof part === 'function' ? {} : part,
-      ),
-    ),
-  );
 
 function crossSections(model: Model, { parameters, data, truncation }: FitResult, scenario?: string): Html[] {
   const document = scenario === undefined ? undefined : parseDocument(scenario);
@@ -45,7 +32,7 @@ function crossSections(model: Model, { parameters, data, truncation }: FitResult
     const { blocks, caption } = drawStructure(fitted, { show: 'structure', wavelength }, written);
     // The last two are the side view and the legend. From above, lines show nothing more.
     const shown = scoped(() => Array.isArray(partsOf(fitted).structure.lattice)) ? blocks : blocks.slice(-2);
-    return markup`${sample !== undefined && markup`<h3>${sample}</h3>`}<p class="note">${caption}</p>${figure(joined(shown, 'across'))}`;
+    return markup`${sample !== undefined && markup`<h3>${sample}</h3>`}${captioned({ caption, blocks: shown })}`;
   });
 }
 

@@ -47,7 +47,7 @@ pre { background: #f5f5f5; padding: 0.8rem; overflow-x: auto; }
 dl { display: grid; grid-template-columns: fit-content(30%) 1fr; gap: 0.2rem 1.2rem; }
 dt { overflow-wrap: anywhere; color: #555; }
 dd { margin: 0; }
-.wide { overflow-x: auto; }
+.wide { overflow-x: auto; margin-bottom: 1rem; }
 .note { color: #555; margin: 0.3rem 0; }
 .warnings { background: #fff5dd; border-left: 4px solid #d99400; padding: 0.6rem 1rem 0.6rem 2rem; }
 `;

@@ -1,3 +1,5 @@
+import type { DesignResult } from '../../design/result.js';
+import type { DesignModel } from '../../design/specification.js';
 import { checkKeys } from '../../linalg/input.js';
 import type { FitResult } from '../../metrology/fit-result.js';
 import type { Model } from '../../metrology/model.js';
@@ -6,7 +8,7 @@ export interface ReportOptions {
   title?: string;
   /** The text of the model's scenario file. It is shown, and gives the materials their names. */
   scenario?: string;
-  /** More of what is needed to repeat the fit, by heading. */
+  /** More of what is needed to repeat the work, by heading. */
   facts?: Record<string, string>;
 }
 
@@ -19,4 +21,14 @@ export async function fitReport<Name extends string>(
   checkKeys(options, '', ['title', 'scenario', 'facts']);
   // The plotting libraries take longer to load than the rest of Littrow.
   return (await import('./fit.js')).fitPage(model as Model, result as FitResult, options);
+}
+
+/** The same for a design. It solves the result again, for its orders and fields. */
+export async function designReport(
+  model: DesignModel,
+  result: DesignResult,
+  options: ReportOptions = {},
+): Promise<string> {
+  checkKeys(options, '', ['title', 'scenario', 'facts']);
+  return (await import('./design.js')).designPage(model, result, options);
 }

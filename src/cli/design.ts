@@ -1,0 +1,84 @@
+import { extname } from 'node:path';
+import { design } from '../design/design.js';
+import { toGds } from '../design/layout.js';
+import { densityToCsv, densityToPng } from '../design/pixel-files.js';
+import { designed, type DesignResult } from '../design/result.js';
+import type { DesignModel, DesignSettings } from '../design/specification.js';
+import { InputError } from '../errors.js';
+import { scoped } from '../linalg/tree.js';
+import { readModel } from '../metrology/model.js';
+import { designSheet, designText } from '../report/design-text.js';
+import { printable } from '../report/table.js';
+import { CheckpointFile } from './checkpoint-file.js';
+import { checkDestination, endingOf, refuseOverwriting, writeWhole } from './destination.js';
+import { withTimeLeft } from './progress.js';
+import { provenanceOf } from './provenance.js';
+import { deliver, destinationsIn, onScenario, type Flags } from './running.js';
+
+export type DesignFlags = Flags & DesignSettings & { checkpoint?: string; resume?: boolean };
+
+const inserted = (path: string, part: string, ending = extname(path)): string =>
+  `${path.slice(0, path.length - extname(path).length)}.${part}${ending}`;
+
+type PatternFile = { flag: string; path: string; name: string };
+
+/** Where there are several patterns, each file gets its pattern's name before the ending. */
+function patternFiles({ out, png }: DesignFlags, names: string[]): PatternFile[] {
+  if (png && names.length === 0) throw new InputError('--png', 'writes patterns, and the design has none');
+  const asked = Object.entries({ '--out': out && endingOf(out) === '.csv' ? out : undefined, '--png': png });
+  return asked.flatMap(([flag, path]) =>
+    path ? names.map((name) => ({ flag, name, path: names.length > 1 ? inserted(path, name) : path })) : [],
+  );
+}
+
+function writePatterns(files: PatternFile[], { patterns }: DesignResult): void {
+  for (const { flag, path, name } of files)
+    writeWhole(flag, path, (flag === '--png' ? densityToPng : densityToCsv)(patterns[name].values));
+}
+
+export async function runDesign(file: string, flags: DesignFlags): Promise<void> {
+  const { optimizer, seed, starts, checkpoint: path = inserted(file, 'checkpoint', '.json') } = flags;
+  const { result, model, provenance, checkpoint, files } = await onScenario(
+    file,
+    flags,
+    false,
+    async (model, listeners, scenario) => {
+      const files = patternFiles(flags, Object.keys((model as DesignModel).design?.patterns ?? {}));
+      for (const each of files) refuseOverwriting(each.flag, each.path, scenario.inputs);
+      checkDestination('--checkpoint', path, ['.json']);
+      refuseOverwriting('--checkpoint', path, [...scenario.inputs, ...destinationsIn(flags).map(([, other]) => other)]);
+      const checkpoint = new CheckpointFile(path, flags.resume ?? false);
+      if (flags.resume && !checkpoint.stored)
+        listeners.onWarning?.(`there is no ${path}, so the design starts from the beginning.`);
+      const result = await design(model as DesignModel, {
+        ...{ optimizer, seed, starts, resume: checkpoint.stored, onCheckpoint: checkpoint.update },
+        ...{ onWarning: listeners.onWarning, onProgress: withTimeLeft(listeners.onProgress!) },
+      });
+      return { result, model: model as DesignModel, provenance: provenanceOf(file, scenario), checkpoint, files };
+    },
+  );
+
+  // The checkpoint is whole before anything else can fail.
+  checkpoint.finish(false);
+  deliver(
+    result,
+    { ...flags, out: files.some(({ flag }) => flag === '--out') ? undefined : flags.out },
+    designText,
+    designSheet,
+  );
+  writePatterns(files, result);
+  if (flags.gds)
+    writeWhole(
+      '--gds',
+      flags.gds,
+      scoped(() => toGds(readModel(designed(model, result)).at([], []).structure)),
+    );
+  if (flags.report) {
+    const { designReport } = await import('../report/page/index.js');
+    writeWhole('--report', flags.report, await designReport(model, result, provenance));
+  }
+  if (checkpoint.finish(Boolean(flags.out ?? flags.png ?? flags.gds ?? flags.json)))
+    process.stderr.write(
+      `littrow: the design is kept in ${printable(path)}; write it with --resume and --out, --png or --gds\n`,
+    );
+}

@@ -1,0 +1,240 @@
+import { adam, lbfgsb } from '../../optimizers/index.js';
+import { InputError } from '../errors.js';
+import { checkKeys } from '../linalg/input.js';
+import { ignoreInvalid } from '../metrology/descent.js';
+import { collectingWarnings, type Model } from '../metrology/model.js';
+import type { Listeners, SolverOptions } from '../rcwa/settings.js';
+import { holding, type Truncation } from '../rcwa/truncation.js';
+import { Journal, type Checkpoint, type Outcome } from './journal.js';
+import { legalized } from './legalize.js';
+import { polish } from './polish.js';
+import { Rater, type Evaluation } from './rating.js';
+import { valuesAt, type DesignResult } from './result.js';
+import { spaceOf, type Space } from './space.js';
+import { readSchedule, type Design, type DesignModel, type DesignSettings, type Schedule } from './specification.js';
+
+export interface DesignOptions extends DesignSettings, Listeners {
+  /** Called after every solve with all that is needed to go on from there. */
+  onCheckpoint?(checkpoint: Checkpoint): void | Promise<void>;
+  resume?: Checkpoint;
+}
+
+const statesTruncation = ({ orders, harmonics }: SolverOptions = {}): boolean => (orders ?? harmonics) !== undefined;
+
+const replacing = (base: SolverOptions, own: SolverOptions = {}): SolverOptions => ({
+  ...base,
+  ...(statesTruncation(own) && { orders: undefined, harmonics: undefined }),
+  ...own,
+});
+
+function twiceAsFine({ orders: [m, n], harmonics, slices }: Truncation): SolverOptions {
+  const growth = m && n ? Math.SQRT2 : 2;
+  const isBox = harmonics === (2 * m + 1) * (2 * n + 1);
+  const orders = [m, n].map((order) => order && Math.ceil(growth * (order + 0.5) - 0.5)) as [number, number];
+  return { ...(isBox ? { orders } : { harmonics: 2 * harmonics }), slices: slices && 2 * slices };
+}
+
+/** The time of a solve, up to a factor. */
+function costOf({ orders = 0, harmonics }: SolverOptions): number {
+  const count = harmonics ?? [orders].flat().reduce((product, order) => product * (2 * order + 1), 1);
+  return 1e5 + count ** 2.5;
+}
+
+/** One design under way. */
+class Run {
+  private done = 0;
+  private readonly work: number;
+
+  constructor(
+    private readonly parts: { space: Space; rater: Rater; journal: Journal; schedule: Schedule; solver: SolverOptions },
+    private readonly onProgress: Listeners['onProgress'],
+  ) {
+    const { stages, polish, screen, starts } = parts.schedule;
+    this.work = [...stages, polish].reduce((sum, stage, k) => sum + (k < screen ? starts : 1) * this.workIn(stage), 0);
+  }
+
+  solverIn({ solver }: { solver?: SolverOptions }): SolverOptions {
+    return replacing(this.parts.solver, solver);
+  }
+
+  private workIn(stage: Schedule['polish']): number {
+    return stage.iterations * costOf(this.solverIn(stage));
+  }
+
+  /** `search` calls `onStep` with each point that it keeps, which is one that it has evaluated. */
+  private async task(
+    { label, stage, continues }: { label: string; stage: Schedule['polish']; continues: boolean },
+    rate: (x: number[]) => Evaluation,
+    search: (
+      evaluate: (x: number[]) => Promise<Evaluation | undefined>,
+      onStep: (loss: number) => void,
+    ) => Promise<{ x: number[]; loss: number }>,
+  ): Promise<Outcome> {
+    const { journal } = this.parts;
+    const outcome = await journal.task(continues, async () => {
+      const [history, objectives] = [[] as number[], new Map<number, number>()];
+      const attempt = (x: number[]): Evaluation | undefined => {
+        try {
+          return rate(x);
+        } catch (error) {
+          if (objectives.size === 0) throw error;
+          return ignoreInvalid(error);
+        }
+      };
+      const evaluate = async (x: number[]): Promise<Evaluation | undefined> => {
+        const result = await journal.evaluation(x, () => attempt(x));
+        if (result) objectives.set(result.loss, result.objective);
+        return result;
+      };
+      const onStep = (loss: number): void => {
+        const share = Math.min(1, history.length / (stage.iterations || 1));
+        history.push(objectives.get(loss)!);
+        const fraction = (this.done + share * this.workIn(stage)) / (this.work || 1);
+        this.onProgress?.({ stage: `${label}, objective ${history.at(-1)!.toPrecision(5)}`, fraction });
+      };
+      const { x, loss } = await search(evaluate, onStep);
+      return { x, loss, history };
+    });
+    this.done += this.workIn(stage);
+    return outcome;
+  }
+
+  /** The outcomes of the stages from `first` up to `end`. */
+  async descend(start: number[], first: number, end: number, prefix: string): Promise<Outcome[]> {
+    const { space, rater, schedule } = this.parts;
+    const outcomes: Outcome[] = [];
+    for (let k = first; k < end; k++) {
+      const [stage, from] = [schedule.stages[k], outcomes.at(-1)?.x ?? start];
+      const label = `${prefix}stage ${k + 1} of ${schedule.stages.length}`;
+      outcomes.push(
+        await this.task(
+          { label, stage, continues: k > first },
+          (x) => rater.smooth(x, stage, this.solverIn(stage)),
+          (evaluate, onStep) =>
+            (schedule.optimizer === 'adam' ? adam : lbfgsb)(
+              { start: from, ...space.boundsAround(from), evaluate },
+              { maxIterations: stage.iterations, onIteration: ({ loss }) => onStep(loss) },
+            ),
+        ),
+      );
+    }
+    return outcomes;
+  }
+
+  /** The outcome's `x` holds the binary pixels. */
+  binarize(x: number[]): Promise<Outcome> {
+    const { space, rater, schedule } = this.parts;
+    const stage = schedule.polish;
+    return this.task(
+      { label: 'polishing', stage, continues: false },
+      (pixels) => rater.binary(x, pixels, this.solverIn(stage)),
+      (evaluate, onStep) => {
+        const patterns = rater.densitiesAt(x, Infinity).map((density, k) => legalized(density, space.grids[k]));
+        return polish(patterns, space.grids, evaluate, { solves: stage.iterations, onStep });
+      },
+    );
+  }
+}
+
+// A change of the objective by this share, or of an efficiency by a point, shows a truncation that was too coarse.
+const UNSETTLED = 0.01;
+
+function cautionsOn(
+  { objective, optimized, patterns, parameters }: DesignResult,
+  { grids, variables }: Space,
+): string[] {
+  const moved = Math.abs(objective - optimized.objective) > UNSETTLED * Math.max(1, Math.abs(objective));
+  return [
+    ...(moved
+      ? [
+          `the objective went from ${optimized.objective.toPrecision(4)} to ${objective.toPrecision(4)} on the finer solve, so it may move further. Optimise with more harmonics.`,
+        ]
+      : []),
+    ...grids.flatMap(({ name, sizes }) =>
+      (['gap', 'width'] as const).flatMap((part, phase) =>
+        patterns[name][part].pixels < sizes[phase]
+          ? [
+              `the least ${part} of ${name} is ${patterns[name][part].pixels} pixels, and not ${sizes[phase]}; its fixed regions leave no room.`,
+            ]
+          : [],
+      ),
+    ),
+    ...variables.flatMap(({ name, min, max }) =>
+      [min, max].includes(parameters[name]) ? [`${name} ended on its bound ${parameters[name]}.`] : [],
+    ),
+  ];
+}
+
+/** Optimises a model's patterns, arrays and bounded parameters, and ends in binary patterns of the least sizes. */
+export async function design(stated: Model & { design?: Design }, options: DesignOptions = {}): Promise<DesignResult> {
+  const model = stated as DesignModel;
+  checkKeys(options, '', ['optimizer', 'seed', 'starts', 'onCheckpoint', 'resume', 'onWarning', 'onProgress']);
+  const schedule = readSchedule(model?.design, options);
+  const { optimizer, seed, starts, screen, stages } = schedule;
+  const space = spaceOf(model);
+  const { warnings, onWarning } = collectingWarnings(options);
+  const rater = new Rater(model, space, { onWarning });
+  const first = space.startAt(seed, true);
+  if (space.grids.length > 0 && !statesTruncation(model.solver))
+    throw new InputError(
+      'solver',
+      'state orders or harmonics, since a grey start does not show how many a pattern needs',
+    );
+  const probe = rater.judge(
+    first,
+    rater.densitiesAt(first, stages[0].beta).flatMap((density) => [...density]),
+    model.solver ?? {},
+  );
+  const solver = probe.truncation.history ? holding(model.solver, probe.truncation) : (model.solver ?? {});
+  const settings = JSON.stringify(
+    [schedule, solver, model.parameters, { ...model.design, ...schedule, verify: undefined }],
+    (name, part) => (name === 'network' ? undefined : part),
+  );
+  const journal = new Journal({ settings, probe: probe.objective }, options.resume, options.onCheckpoint);
+  const run = new Run({ space, rater, journal, schedule, solver }, options.onProgress);
+
+  const tried: { seed: number; outcomes: Outcome[] }[] = [];
+  for (let k = 0; k < starts; k++) {
+    const start = k ? validStart(space, rater, (seed + k) % 2 ** 32, schedule, run) : first;
+    if (start)
+      tried.push({
+        seed: (seed + k) % 2 ** 32,
+        outcomes: await run.descend(start, 0, screen, starts > 1 ? `start ${k + 1} of ${starts}, ` : ''),
+      });
+    else onWarning(`start ${k + 1} is no valid structure, and was left out.`);
+  }
+  const best = tried.reduce((a, b) => (b.outcomes.at(-1)!.loss < a.outcomes.at(-1)!.loss ? b : a));
+  const outcomes = [...best.outcomes, ...(await run.descend(best.outcomes.at(-1)!.x, screen, stages.length, ''))];
+  const { x } = outcomes.at(-1)!;
+  space.load(x);
+  const polished = space.grids.length ? await run.binarize(x) : undefined;
+
+  options.onProgress?.({ stage: 'solving the result more finely', fraction: 1 });
+  const [pixels, last] = [polished?.x ?? [], run.solverIn(polished ? schedule.polish : stages.at(-1)!)];
+  const { objective, truncation } = rater.judge(x, pixels, last);
+  const result: DesignResult = {
+    ...rater.judge(x, pixels, replacing(last, model.design.verify ?? twiceAsFine(truncation))),
+    optimized: { objective, truncation },
+    ...valuesAt(model, space, x, pixels),
+    history: [...outcomes, ...(polished ? [polished] : [])].map(({ history }, k) => ({
+      stage: k < stages.length ? `stage ${k + 1}` : 'polish',
+      objectives: history,
+    })),
+    starts: tried.map((each) => ({ seed: each.seed, objective: each.outcomes.at(-1)!.history.at(-1)! })),
+    settings: { optimizer, seed, starts },
+    warnings,
+  };
+  cautionsOn(result, space).forEach(onWarning);
+  return result;
+}
+
+/** Random parameters may make a structure that cannot exist. */
+function validStart(space: Space, rater: Rater, seed: number, { stages }: Schedule, run: Run): number[] | undefined {
+  const x = space.startAt(seed, false);
+  try {
+    if (space.scalars > 0) rater.smooth(x, stages[0], run.solverIn(stages[0]));
+    return x;
+  } catch (error) {
+    return ignoreInvalid(error);
+  }
+}
