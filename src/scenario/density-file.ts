@@ -1,8 +1,16 @@
 import { createRequire } from 'node:module';
+import { densityOfGds, type MaskOptions } from '../design/gds/density.js';
+import { isGds } from '../design/gds/read.js';
 import { InputError } from '../errors.js';
 import { DENSITY } from '../geometry/structure.js';
+import { checkKeys, childKey } from '../linalg/input.js';
 import { decodeText, readBytes } from './files.js';
 import { isComment, linesOf, rowsFrom, withoutTitle } from './rows.js';
+
+export type { MaskOptions };
+
+/** The options that a scenario may state beside a density's `file`. Its own `unit` applies. */
+export const MASK_KEYS = ['pixels', 'size', 'center', 'layer', 'datatype', 'cell'] as const;
 
 const PNG_SIGNATURE = '89504e470d0a1a0a';
 const MOST_PIXELS = 4096 * 4096;
@@ -32,13 +40,21 @@ function parsePng(bytes: Buffer, name: string): number[][] {
   );
 }
 
-/** A table or a PNG, told apart by content. `key` says where the file was asked for. */
-export function readDensityFile(path: string, key: string, name = path): number[][] {
+/** A table, a PNG or a GDSII file, told apart by content. `key` says where the file was asked for. */
+export function readDensityFile(path: string, key: string, name = path, options: MaskOptions = {}): number[][] {
   const bytes = readBytes(path, key);
+  // The options stand beside the file's own key.
+  const parent = key.replace(/\.?\w+$/, '');
+  if (isGds(bytes)) return densityOfGds(bytes, options, name, parent);
+  const stray = MASK_KEYS.find((option) => options[option] !== undefined);
+  if (stray) throw new InputError(childKey(parent, stray), `is for GDSII files only, and ${name} is not one`);
   if (bytes.toString('hex', 0, 8) === PNG_SIGNATURE) return parsePng(bytes, name);
   const lines = linesOf(decodeText(bytes, path, key), name).filter((line) => !isComment(line));
   return rowsFrom(withoutTitle(lines), name, DENSITY);
 }
 
-/** Reads the pixels [x, y] of a layer from a table or a grey PNG. */
-export const loadDensity = async (path: string): Promise<number[][]> => readDensityFile(path, 'path');
+/** Reads the pixels [x, y] of a layer from a table, a grey PNG or, with `options`, a GDSII file. */
+export async function loadDensity(path: string, options: MaskOptions = {}): Promise<number[][]> {
+  checkKeys(options, 'options', [...MASK_KEYS, 'unit']);
+  return readDensityFile(path, 'path', path, options);
+}
