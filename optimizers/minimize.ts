@@ -4,13 +4,11 @@ import { checkCount } from './checks.js';
 import { pullInside } from './constrained-step.js';
 import { evaluatePoint, initialScales, type GradientProblem } from './gradient-problem.js';
 import { lbfgsb, type LbfgsbOptions } from './lbfgsb.js';
+import { METHODS, type Method } from './methods.js';
 import { mma, type MmaOptions } from './mma.js';
 import { seededRandom, type Random } from './random.js';
 import { clamp, createRegion, type Region } from './region.js';
 import type { Minimum } from './types.js';
-
-export const METHODS = ['l-bfgs-b', 'mma', 'adam'] as const;
-export type Method = (typeof METHODS)[number];
 
 /** Of `memory`, `moveLimit` and `rate`, only the method's own may be given. */
 export interface MinimizeOptions extends LbfgsbOptions, MmaOptions, AdamOptions {

@@ -27,6 +27,7 @@ export { solveBeam, type Beam, type BeamSolution } from './sources/beam.js';
 export { solveDipole, type Dipole, type DipoleSolution } from './sources/dipole.js';
 export { design, type DesignOptions } from './design/design.js';
 export type { Checkpoint } from './design/journal.js';
+export { toGds } from './design/layout.js';
 export type { Objective } from './design/objectives.js';
 export type { Pattern } from './design/pattern.js';
 export { designed, type DesignResult } from './design/result.js';

@@ -1,7 +1,7 @@
 #!/usr/bin/env node
 import { Command, CommanderError, InvalidArgumentError, Option } from 'commander';
+import { METHODS } from '../../optimizers/methods.js';
 import { BACKENDS } from '../backends/selection.js';
-import { METHODS } from '../design/specification.js';
 import { ComputationError, InputError } from '../errors.js';
 import { LOSSES, OPTIMIZERS } from '../metrology/fit-settings.js';
 import { AXES, COMPONENTS, NAMED_POLARIZATIONS, PICTURES, PLANES, QUANTITIES } from '../report/plot/request.js';

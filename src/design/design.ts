@@ -1,4 +1,4 @@
-import { adam, lbfgsb } from '../../optimizers/index.js';
+import { minimize } from '../../optimizers/index.js';
 import { InputError } from '../errors.js';
 import { checkKeys } from '../linalg/input.js';
 import { ignoreInvalid } from '../metrology/descent.js';
@@ -111,9 +111,9 @@ class Run {
           { label, stage, continues: k > first },
           (x) => rater.smooth(x, stage, this.solverIn(stage)),
           (evaluate, onStep) =>
-            (schedule.optimizer === 'adam' ? adam : lbfgsb)(
+            minimize(
               { start: from, ...space.boundsAround(from), evaluate },
-              { maxIterations: stage.iterations, onIteration: ({ loss }) => onStep(loss) },
+              { method: schedule.optimizer, maxIterations: stage.iterations, onIteration: ({ loss }) => onStep(loss) },
             ),
         ),
       );

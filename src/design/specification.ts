@@ -1,3 +1,4 @@
+import { METHODS, type Method } from '../../optimizers/methods.js';
 import { InputError } from '../errors.js';
 import type { NestedNumbers } from '../linalg/exact.js';
 import { checkChoice, checkKeys, checkList, checkValues, checkWhole, describe, NOT_NEGATIVE } from '../linalg/input.js';
@@ -5,8 +6,6 @@ import type { Model } from '../metrology/model.js';
 import { checkOptions, type SolverOptions } from '../rcwa/settings.js';
 import type { Objective } from './objectives.js';
 import type { Pattern } from './pattern.js';
-
-export const METHODS = ['l-bfgs-b', 'mma', 'adam'] as const;
 
 /** One run of the optimiser, under fixed settings. */
 export interface Stage {
@@ -24,7 +23,7 @@ export interface Stage {
 export type NumberArray = { value: NestedNumbers; min: number; max: number };
 
 export interface DesignSettings {
-  optimizer?: (typeof METHODS)[number];
+  optimizer?: Method;
   seed?: number;
   /** How many random starts to try. The best after `screen` stages goes on. */
   starts?: number;

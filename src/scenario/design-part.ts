@@ -4,7 +4,7 @@ import { InputError } from '../errors.js';
 import { exact } from '../linalg/exact.js';
 import { describe } from '../linalg/input.js';
 import { isName, type Scope } from './expression.js';
-import { isRecord, type Context } from './template.js';
+import { densityFrom, isRecord, type Context } from './template.js';
 
 /** A scenario's `design`, and the context in which its structure may name the patterns and arrays. */
 export function designPart(
@@ -26,7 +26,7 @@ export function designPart(
   const withStart = ([name, pattern]: [string, Pattern]): [string, Pattern] => {
     const start: unknown = pattern?.start;
     if (!isRecord(start)) return [name, pattern];
-    return [name, { ...pattern, start: outer.readDensity(start, `design.patterns.${name}.start`) }];
+    return [name, { ...pattern, start: densityFrom(start, `design.patterns.${name}.start`, outer) }];
   };
   const designed = names.map((name) => ({ name, value: 0, min: -Infinity, max: Infinity, role: 'held' as const }));
   return {

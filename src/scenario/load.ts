@@ -2,7 +2,7 @@ import { dirname, resolve } from 'node:path';
 import type { Design, DesignModel } from '../design/specification.js';
 import { InputError } from '../errors.js';
 import { exact } from '../linalg/exact.js';
-import { checkKeys, describe, NumberReader } from '../linalg/input.js';
+import { describe, NumberReader } from '../linalg/input.js';
 import { scoped } from '../linalg/tree.js';
 import { readMaterial } from '../materials/material.js';
 import { type Material, type Unit } from '../materials/types.js';
@@ -17,7 +17,7 @@ import { isName } from './expression.js';
 import { readText } from './files.js';
 import { readMaterialFile } from './material-file.js';
 import { expressionsOf, measurementReader, parametric, samplesOf, structureOf, withInstrument } from './parts.js';
-import { isRecord, materialTemplate, pathIn, templateOf, type Context } from './template.js';
+import { isRecord, materialTemplate, templateOf, type Context } from './template.js';
 
 function defineMaterials(materials: unknown, context: Context, unit: Unit): void {
   if (!isRecord(materials))
@@ -69,10 +69,10 @@ export function readScenario(path: string): Scenario {
   const context: Context = {
     variables,
     materials: new Map(),
-    readDensity(stated, key) {
-      checkKeys(stated, key, ['file']);
-      const [file, identity] = [pathIn(stated, key), JSON.stringify(stated)];
-      if (!densities.has(identity)) densities.set(identity, readDensityFile(located(file), `${key}.file`, file));
+    readDensity(file, key, options) {
+      const identity = JSON.stringify([file, options]);
+      if (!densities.has(identity))
+        densities.set(identity, readDensityFile(located(file), key, file, { ...options, unit }));
       return densities.get(identity)!;
     },
     readMaterial: (file, key) => readMaterialFile(located(file), key, unit),

@@ -6,6 +6,7 @@ import { scoped } from '../linalg/tree.js';
 import { builtIn, isBuiltIn } from '../materials/built-in.js';
 import { MATERIAL_KEYS } from '../materials/material.js';
 import type { Variable } from '../metrology/model.js';
+import { MASK_KEYS, type MaskOptions } from './density-file.js';
 import { parseExpression, type Scope } from './expression.js';
 
 // A scenario spells a structure as the library does, but with expressions for numbers and names for materials and
@@ -18,8 +19,7 @@ export interface Context {
   variables: Variable[];
   /** A name whose definition is still to come has no template yet. */
   materials: Map<string, Template | undefined>;
-  /** `stated` has the `file`, and how to read it. */
-  readDensity(stated: Record<string, unknown>, key: string): number[][];
+  readDensity(file: string, key: string, options: MaskOptions): number[][];
   readMaterial(file: string, key: string): object;
 }
 
@@ -71,7 +71,7 @@ function constantsTemplate(value: unknown, what: string, key: string, context: C
   return () => constants;
 }
 
-export function pathIn({ file }: { file?: unknown }, key: string): string {
+function pathIn({ file }: { file?: unknown }, key: string): string {
   if (typeof file !== 'string') throw new InputError(`${key}.file`, `expected a path, but got ${describe(file)}`);
   return file;
 }
@@ -118,12 +118,22 @@ function pairTemplate(materials: unknown, key: string, context: Context, depth: 
   );
 }
 
+/** `source` has the `file`, and how to read it. */
+export function densityFrom(source: Record<string, unknown>, key: string, context: Context): number[][] {
+  checkKeys(source, key, ['file', ...MASK_KEYS]);
+  const options = MASK_KEYS.map((name) => [
+    name,
+    constantsTemplate(source[name], 'a mask', `${key}.${name}`, context)({}, new Map()),
+  ]);
+  return context.readDensity(pathIn(source, key), `${key}.file`, Object.fromEntries(options));
+}
+
 function densityTemplate(value: unknown, key: string, context: Context, depth: number): Template {
   if (!isRecord(value)) throw new InputError(key, `expected a file and materials, but got ${describe(value)}`);
   const { materials, subpixel, values, ...source } = value;
   const pair = pairTemplate(materials, `${key}.materials`, context, depth);
   if (values !== undefined) checkKeys(value, key, ['values', 'materials', 'subpixel']);
-  const read = values === undefined ? context.readDensity(source, key) : undefined;
+  const read = values === undefined ? densityFrom(source, key, context) : undefined;
   const pixels = read ? () => read : templateOf(values, `${key}.values`, context, depth);
   return (scope, made) => ({
     values: pixels(scope, made),

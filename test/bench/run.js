@@ -1,10 +1,12 @@
 // npm run bench [-- peers [ROW…] | cost [ROW…] | limits | methods [ENTRY…] | features | discs | metagratings FOLDER |
-//   nist FOLDER [rows | dies] | instruments FOLDER SILICON | coverage | search]
+//   nist FOLDER [rows | dies] | instruments FOLDER SILICON | coverage | search | gds | design [FILE]]
 // Tables go to standard output, progress to standard error.
 import { availableParallelism, cpus } from 'node:os';
 import { compare } from './comparison.js';
+import { designCheck } from './design.js';
 import { discs } from './discs.js';
 import { features } from './features.js';
+import { gds } from './gds.js';
 import { gradientCost } from './gradient-cost.js';
 import { instruments } from './instruments.js';
 import { limits } from './limits.js';

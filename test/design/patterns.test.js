@@ -54,11 +54,12 @@ test('a subpixel edge solves as the edge itself, and mixed permittivity does not
       ...grating(),
       layers: [{ thickness: 0.3, density: { values, materials: [air, { eps: 12 }], subpixel } }],
     });
-  const [inner, true_] = [50, 50.8].map((width) =>
+  const [inner, wider] = [50, 50.8].map((width) =>
     reflectance(grating({ width: 0.008 * width, material: { eps: 12 } })),
   );
-  assert.ok(Math.abs(pixels(true) - true_) < 0.05 * Math.abs(true_ - inner));
-  assert.ok(Math.abs(pixels(false) - true_) > 0.3 * Math.abs(true_ - inner));
+  // What is left comes from spreading the share over its pixel, which moves it by 0.3 of a pixel.
+  assert.ok(Math.abs(pixels(true) - wider) < 0.1 * Math.abs(wider - inner));
+  assert.ok(Math.abs(pixels(false) - wider) > Math.abs(wider - inner));
 });
 
 test('densities, penalties, etches and their solve have the derivatives of their differences', () => {

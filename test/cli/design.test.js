@@ -1,0 +1,87 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { setTimeout } from 'node:timers/promises';
+import { withTimeLeft } from '#src/cli/progress.js';
+import { parseHTML } from 'linkedom';
+import { loadDensity, loadScenario, simulate } from 'littrow';
+import { test } from 'uvu';
+import * as assert from 'uvu/assert';
+import { close, littrow, writeFiles } from '../helpers.js';
+
+const cell = (density) => `
+lattice: 1040
+superstrate: { n: 1.45 }
+layers: [{ thickness: 325, density: { ${density}, materials: [air, { n: 3.61 }] } }]
+substrate: air
+light: { wavelength: 900, polarization: p }
+solver: { orders: 10 }
+`;
+const scenario = (starts) => `${cell('values: mask')}
+design:
+  patterns: { mask: { pixels: 104, minWidth: 30, minGap: 30 } }
+  objective: { efficiency: { order: 1 } }
+  starts: ${starts}
+  stages: [{ beta: 8, penalty: 1, iterations: 8 }, { beta: .inf, penalty: 10, iterations: 4 }]
+  polish: 5
+  verify: { orders: 10 }
+`;
+const beside = (path, name) => join(dirname(path), name);
+
+test('a design is written as a table, a picture, a mask and a page, which all hold the same pixels', async () => {
+  const path = writeFiles({
+    'case.yaml': scenario(1),
+    'mask.yaml': cell('file: out.gds, pixels: [104, 1], size: 1040'),
+  });
+  const flags = Object.entries({ out: 'csv', png: 'png', gds: 'gds', report: 'html' }).flatMap(([flag, ending]) => [
+    `--${flag}`,
+    beside(path, `out.${ending}`),
+  ]);
+  const run = littrow(['design', path, '--json', ...flags]);
+  assert.equal([run.status, run.stderr], [0, '']);
+  const { patterns, objective } = JSON.parse(run.stdout);
+  for (const name of ['out.csv', 'out.png']) assert.equal(await loadDensity(beside(path, name)), patterns.mask.values);
+  const [{ orders }] = (await simulate(await loadScenario(beside(path, 'mask.yaml')))).results;
+  close(orders.find(({ m }) => m === 1).T, objective, 1e-12);
+
+  const { document } = parseHTML(readFileSync(beside(path, 'out.html'), 'utf8'));
+  const sections = [...document.querySelectorAll('section')].filter((each) => each.querySelector('svg'));
+  assert.equal(
+    sections.map((each) => each.querySelector('h2').textContent),
+    ['Design', 'History', 'Orders', 'Fields'],
+  );
+  assert.not.match(readdirSync(dirname(path)).join(), /checkpoint|tmp/);
+});
+
+test('after a kill, --resume reaches the result of an unbroken run', async () => {
+  const path = writeFiles({ 'case.yaml': scenario(16) });
+  const checkpoint = beside(path, 'case.checkpoint.json');
+  const child = spawn(process.execPath, ['dist/src/cli/main.js', 'design', path], { stdio: 'ignore' });
+  const ended = once(child, 'exit');
+  while (!existsSync(checkpoint) && child.exitCode === null) await setTimeout(10);
+  child.kill('SIGKILL');
+  assert.equal(await ended, [null, 'SIGKILL']);
+
+  const refused = littrow(['design', path]);
+  assert.is(refused.status, 2);
+  assert.match(refused.stderr, /is there already; go on from it with --resume/);
+  const resumed = littrow(['design', path, '--resume', '--json']);
+  assert.equal([resumed.status, resumed.stderr, existsSync(checkpoint)], [0, '', false]);
+  assert.is(resumed.stdout, littrow(['design', path, '--json']).stdout);
+
+  writeFileSync(checkpoint, '{"format": "littrow-che');
+  assert.match(littrow(['design', path, '--resume']).stderr, /--checkpoint: cannot read .*is damaged/);
+});
+
+test('the time left follows the pace, and not what was played back', () => {
+  const [stages, times] = [[], [0, 10, 20_010, 40_010]];
+  const update = withTimeLeft(
+    ({ stage }) => stages.push(stage),
+    () => times.shift(),
+  );
+  for (const fraction of [0, 0.5, 0.55, 0.9]) update({ stage: 'step', fraction });
+  assert.equal(stages, ['step', 'step', 'step, about 3 min left', 'step, about 10 s left']);
+});
+
+test.run();
