@@ -4,7 +4,7 @@ import { InputError } from '../errors.js';
 import { writeWhole } from './destination.js';
 
 const FLAG = '--checkpoint';
-const LEAST_MILLISECONDS = 2000;
+const LEAST_MILLISECONDS = 250;
 // Writing may take this share of the time at most.
 const SHARE = 0.02;
 
@@ -23,7 +23,7 @@ function read(path: string): Stored {
 export class CheckpointFile {
   readonly stored?: Checkpoint;
   private latest?: Checkpoint;
-  private due = performance.now() + LEAST_MILLISECONDS;
+  private due = 0;
 
   constructor(
     readonly path: string,

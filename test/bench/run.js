@@ -28,6 +28,8 @@ const PARTS = new Map(
     instruments,
     coverage,
     search,
+    gds,
+    design: designCheck,
   }),
 );
 const [part = 'peers', ...selection] = process.argv.slice(2);

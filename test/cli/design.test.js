@@ -55,11 +55,12 @@ test('a design is written as a table, a picture, a mask and a page, which all ho
 });
 
 test('after a kill, --resume reaches the result of an unbroken run', async () => {
-  const path = writeFiles({ 'case.yaml': scenario(16) });
+  const path = writeFiles({ 'case.yaml': scenario(8) });
   const checkpoint = beside(path, 'case.checkpoint.json');
   const child = spawn(process.execPath, ['dist/src/cli/main.js', 'design', path], { stdio: 'ignore' });
   const ended = once(child, 'exit');
-  while (!existsSync(checkpoint) && child.exitCode === null) await setTimeout(10);
+  const isUnderWay = () => existsSync(checkpoint) && JSON.parse(readFileSync(checkpoint, 'utf8')).tasks.length > 0;
+  while (!isUnderWay() && child.exitCode === null) await setTimeout(10);
   child.kill('SIGKILL');
   assert.equal(await ended, [null, 'SIGKILL']);
 
