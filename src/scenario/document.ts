@@ -23,6 +23,7 @@ const KEYS = [
   'plan',
   'derived',
   'fit',
+  'lens',
 ];
 
 export function parseDocument(text: string): Record<string, unknown> {

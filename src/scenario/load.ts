@@ -39,6 +39,8 @@ function defineMaterials(materials: unknown, context: Context, unit: Unit): void
 export interface Scenario {
   model: Model;
   text: string;
+  /** As written; `metalens` checks it. */
+  lens?: unknown;
   /** The paths of its material and density files, by the names that it gives them. */
   supporting: Map<string, string>;
   /** The scenario's own path, and that of each file that it names. */
@@ -93,7 +95,8 @@ export function readScenario(path: string): Scenario {
   const entries = (document.measurements ?? []) as { file?: unknown }[];
   const readMeasurements = measurementReader(entries, context, { folder, unit });
   const measured = entries.flatMap(({ file }) => (typeof file === 'string' ? [resolve(folder, file)] : []));
-  return { model, text, supporting, inputs: [path, ...supporting.values(), ...measured], readMeasurements };
+  const inputs = [path, ...supporting.values(), ...measured];
+  return { model, text, lens: document.lens, supporting, inputs, readMeasurements };
 }
 
 /** Reads a YAML or JSON scenario as a model. With `measurements: false`, its measurement files are not opened. */
