@@ -5,7 +5,7 @@ parameters:
 lattice: [250, 250]
 superstrate: air
 layers:
-  - thickness: 600
+  - thickness: 700
     material: air
     shapes: [{ circle: radius, material: { n: 2.4 } }]
 substrate: { n: 1.46 }

@@ -1,10 +1,11 @@
 import type { Cell } from './cell.js';
 import type { LensResult } from './result.js';
 
-/** In degrees. A gap of a tenth of a turn costs about 0.3% of the peak. */
+/** In degrees. Nine tenths of a turn. */
 const LEAST_COVERAGE = 324;
 /** In a transmission of modulus 1, this is a phase of 3°. */
 export const MOST_ERROR = 0.05;
+const NOTABLE_LOSS = 1e-3;
 
 const rounded = (value: number): number => +value.toPrecision(3);
 
@@ -19,6 +20,10 @@ export const coarseCaution = (name: string, { miss, size }: { miss: number; size
   `the library is too coarse near ${name} = ${rounded(size)}, where its interpolation is off by ${rounded(miss)}, ` +
   'as at a resonance; raise lens.library or narrow the bounds.';
 
+export const spikeCaution = (name: string, sizes: number[]): string =>
+  `the library does not resolve a resonance at ${name} = ${[...new Set(sizes.map(rounded))].join(', ')}, and ` +
+  'interpolates across it; raise lens.library or narrow the bounds.';
+
 export function resultCautions({ waves, pitch, lens, library, final, efficiency }: LensResult): string[] {
   const narrowest = waves.reduce((least, wave) => (wave.coverage < least.coverage ? wave : least));
   const aliased = waves.find((wave) => 2 * wave.numericalAperture * Math.max(...pitch) > wave.wavelength);
@@ -32,7 +37,7 @@ export function resultCautions({ waves, pitch, lens, library, final, efficiency 
     final.error > library.error + MOST_ERROR &&
       `a transmission at ${final.truncation.harmonics} harmonics is ${rounded(final.error)} from the library's; ` +
         'raise the truncation, or lens.library if a resonance lies between its sizes.',
-    efficiency.after < efficiency.before &&
+    efficiency.after < efficiency.before - NOTABLE_LOSS &&
       'the refinement lost efficiency once its sizes were rounded and solved again; lens.iterations: 0 keeps the first layout.',
   ].filter((caution) => typeof caution === 'string');
 }

@@ -1,6 +1,9 @@
 /** A complex function of the size. Its values and slopes at evenly spaced `sizes` are flat over [sizes, 2]. */
 export type Curve = { sizes: number[]; values: Float64Array; slopes: Float64Array };
 
+/** Over one interval. It moves the cubic by 0.015 at most. */
+const HARMLESS_RISE = 0.1;
+
 export const evenlySpaced = (from: number, to: number, count: number): number[] =>
   Array.from({ length: count }, (_, k) => (k === count - 1 ? to : from + ((to - from) * k) / (count - 1)));
 
@@ -20,6 +23,24 @@ export function interpolate({ sizes, values, slopes }: Curve, at: readonly numbe
     }
   });
   return found;
+}
+
+/**
+ * A size on a narrow resonance has a slope that says nothing of its surroundings, and the cubic would overshoot into
+ * gain. Where a slope is over twice as steep as the chords beside it, their mean takes its place.
+ */
+export function withoutSpikes({ sizes, values, slopes }: Curve): { curve: Curve; spikes: number[] } {
+  const [step, tamed] = [sizes[1] - sizes[0], slopes.slice()];
+  const spikes = sizes.filter((_, k) => {
+    const chords = [k - 1, k]
+      .filter((from) => from >= 0 && from < sizes.length - 1)
+      .map((from) => [0, 1].map((part) => (values[2 * from + 2 + part] - values[2 * from + part]) / step));
+    const steepest = Math.max(...chords.map(([re, im]) => Math.hypot(re, im)));
+    if (Math.hypot(slopes[2 * k], slopes[2 * k + 1]) <= 2 * steepest + HARMLESS_RISE / step) return false;
+    for (const part of [0, 1]) tamed[2 * k + part] = (chords[0][part] + chords.at(-1)![part]) / 2;
+    return true;
+  });
+  return { curve: { sizes, values, slopes: tamed }, spikes };
 }
 
 /** In degrees, each within half a turn of the one before. */

@@ -71,7 +71,7 @@ export interface Measures {
   fwhm: number | null;
 }
 
-const [ZEROS, SAMPLES_PER_ZERO] = [4, 100];
+const [ZEROS, SAMPLES_PER_ZERO] = [4, 40];
 
 /** In samples, of the peak that covers the middle. */
 function widthAtHalf(line: Float64Array): number | null {

@@ -4,9 +4,9 @@ import { collectingWarnings, readModel, type Model } from '../../metrology/model
 import { plain } from '../../metrology/outputs.js';
 import type { Listeners, Settings } from '../../rcwa/settings.js';
 import { apertureOf, idealPhases, type Aperture } from './aperture.js';
-import { coarseCaution, diffractionCautions, MOST_ERROR, resultCautions } from './cautions.js';
+import { coarseCaution, diffractionCautions, MOST_ERROR, resultCautions, spikeCaution } from './cautions.js';
 import { readCell, wavenumberOf, type Wave } from './cell.js';
-import { evenlySpaced, interpolate, largestMiss, unwrappedPhases, type Curve } from './curve.js';
+import { evenlySpaced, interpolate, largestMiss, unwrappedPhases, withoutSpikes, type Curve } from './curve.js';
 import { firstZero, measure, type Focus, type Measures } from './focus.js';
 import { solveLibrary, solveSizes, truncationsOf, type Sweep } from './library.js';
 import { matchPhases } from './matching.js';
@@ -30,7 +30,9 @@ function focusOf(aperture: Aperture, { diameter, focalLength, spot }: CheckedLen
 
 /** The library, and the error of its interpolation. */
 function checkedLibrary(sweep: Sweep, sizes: number[], settings: Settings): { curves: Curve[]; error: number } {
-  const curves = solveLibrary(sweep, sizes, settings);
+  const tamed = solveLibrary(sweep, sizes, settings).map(withoutSpikes);
+  const [curves, spikes] = [tamed.map(({ curve }) => curve), tamed.flatMap((each) => each.spikes)];
+  if (spikes.length) sweep.onWarning?.(spikeCaution(sweep.swept.name, spikes));
   if (curves.some(({ values }) => values.every((part) => Math.abs(part) < DARK)))
     throw new InputError('lens', 'no atom transmits the polarization to be focused, for at least one incident wave');
   const halfway = sizes.slice(1).map((size, k) => (size + sizes[k]) / 2);
@@ -48,14 +50,10 @@ function coverageOf(curve: Curve): number {
 const pairsOf = (flat: Float64Array): number[][] =>
   Array.from({ length: flat.length / 2 }, (_, k) => [flat[2 * k], flat[2 * k + 1]]);
 
-function figuresOf(focus: Focus, phases: number[], lenses: Float64Array[]): Figures[] {
-  const ideal = measure(focus, Float64Array.from(phases.flatMap((phase) => [Math.cos(phase), Math.sin(phase)])));
-  const withStrehl = ({ peak, ...rest }: Measures): Figures => ({
-    ...rest,
-    strehl: peak / rest.transmission / (ideal.peak / ideal.transmission),
-  });
-  return [ideal, ...lenses.map((each) => measure(focus, each))].map(withStrehl);
-}
+const withStrehl = ({ peak, ...rest }: Measures, ideal: Measures): Figures => ({
+  ...rest,
+  strehl: peak / rest.transmission / (ideal.peak / ideal.transmission),
+});
 
 /** Designs a lens of the unit cell `model`, as if each atom stood among copies of itself. */
 export async function metalens<Name extends string>(
@@ -72,6 +70,11 @@ export async function metalens<Name extends string>(
   const allowed = sizesOnGrid(swept, lens.grid);
   const aperture = apertureOf(cell.pitch, lens.diameter);
   const foci = cell.waves.map((wave) => focusOf(aperture, lens, wave));
+  const phases = foci.map(({ wavenumber }) => idealPhases(aperture, lens.focalLength, wavenumber));
+  // First, so that a lens that is too large is refused before any solve.
+  const ideals = foci.map((focus, k) =>
+    measure(focus, Float64Array.from(phases[k].flatMap((phase) => [Math.cos(phase), Math.sin(phase)]))),
+  );
   diffractionCautions(cell).forEach(collecting.onWarning);
 
   const sweep: Sweep = { model: checked, swept, analyzer: lens.analyzer, ...collecting };
@@ -79,7 +82,6 @@ export async function metalens<Name extends string>(
   const sizes = evenlySpaced(swept.min, swept.max, lens.library);
   const { curves, error } = checkedLibrary(sweep, sizes, lower.settings);
 
-  const phases = foci.map(({ wavenumber }) => idealPhases(aperture, lens.focalLength, wavenumber));
   const choices = curves.map((curve) => interpolate(curve, allowed).values);
   const first = matchPhases(choices, phases).map((place) => allowed[place]);
   const { sizes: refined, ...refinement } = await refine(first, foci, curves, { ...lens, ...collecting });
@@ -91,8 +93,8 @@ export async function metalens<Name extends string>(
   const solved = solveSizes(sweep, used, higher.settings, 'solving the rounded sizes');
   const waves = cell.waves.map((wave, k): WaveResult => {
     const [focus, library, final] = [foci[k], pairsOf(curves[k].values), pairsOf(solved[k])];
-    const lenses = [first, last].map((atoms) => transmissionsOf(atoms, used, final));
-    const [ideal, before, after] = figuresOf(focus, phases[k], lenses);
+    const designed = [first, last].map((atoms) => measure(focus, transmissionsOf(atoms, used, final)));
+    const [ideal, before, after] = [ideals[k], ...designed].map((each) => withStrehl(each, ideals[k]));
     const facts = { numericalAperture: wave.index * focus.sine, spot: focus.spot, coverage: coverageOf(curves[k]) };
     return { ...wave, ...facts, library, final, before, after, ideal };
   });

@@ -15,7 +15,7 @@ export function pointResponse(k: number, x: number, y: number, z: number): Pair 
   return turned(size / r, -size * k, k * r);
 }
 
-const [STEP, STEPS] = [0.05, 130];
+const [STEP, STEPS] = [0.1, 55];
 
 /** Over kx alone: ikz/(2r)·H₁(kr), with H₁(a) = √(2/πa)·exp(i(a − 3π/4))·(4/√π)∫ s²·exp(−s²)·√(1 + is²/2a) ds. */
 export function lineResponse(k: number, x: number, _: number, z: number): Pair {

@@ -33,7 +33,11 @@ function matrixOf(rows: number[], columns: number[], at: (row: number, column: n
   const values = new Float64Array(2 * rows.length * columns.length);
   let next = 0;
   for (const row of rows)
-    for (let j = 0; j < columns.length; j++) [values[next++], values[next++]] = at(row, columns[j], j);
+    for (let j = 0; j < columns.length; j++) {
+      const entry = at(row, columns[j], j);
+      values[next++] = entry[0];
+      values[next++] = entry[1];
+    }
   return exact(values, [1, rows.length, columns.length, 2]);
 }
 

@@ -1,0 +1,38 @@
+import type { LensResult } from '../../design/lens/result.js';
+import { APPROXIMATIONS, figuresTable, lensFacts, lensSummary } from '../lens-text.js';
+import { drawFocus, drawHistory, drawLayout, drawLibrary } from '../plot/lens.js';
+import { joined, svgOf, type Block } from '../plot/svg.js';
+import { Html, markup, page, section, tableOf, warningsOf } from './html.js';
+import type { ReportOptions } from './index.js';
+import { repeating } from './provenance.js';
+
+const figure = (...blocks: Block[]): Html => new Html(svgOf(joined(blocks, 'across')));
+const note = (text: string): Html => markup`<p class="note">${text}</p>`;
+
+export const lensPage = (result: LensResult, options: ReportOptions = {}): string =>
+  page(
+    options.title === undefined ? 'Metalens' : `Metalens of ${options.title}`,
+    note(lensSummary(result)),
+    warningsOf(result.warnings),
+    section(
+      'Figures',
+      tableOf(figuresTable(result)),
+      note(
+        'Efficiency is the power through the spot over the power that falls on the atoms. The ideal lens has the ' +
+          `exact phase and no loss in every cell. ${APPROXIMATIONS}`,
+      ),
+    ),
+    section(
+      'Library',
+      note('Dots are the library. Lines join the rounded sizes in use, solved at the higher truncation.'),
+      figure(...drawLibrary(result)),
+    ),
+    section('Layout', figure(drawLayout(result))),
+    section(
+      'Focal spot and axis',
+      result.waves.map((_, wave) => figure(...drawFocus(result, wave))),
+    ),
+    result.refinement.history.length > 1 &&
+      section('History', note('By the interpolated library, before rounding.'), figure(drawHistory(result))),
+    repeating(options, lensFacts(result)),
+  );
