@@ -24,6 +24,7 @@ const KEYS = [
   'derived',
   'fit',
   'lens',
+  'design',
 ];
 
 export function parseDocument(text: string): Record<string, unknown> {
