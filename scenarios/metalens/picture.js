@@ -15,5 +15,6 @@ const { width, height, svg } = joined(columns, 'across');
 // At half size, since `toPng` doubles it.
 const half = { width: width / 2, height: height / 2, svg: `<g transform="scale(0.5)">${svg}</g>` };
 const png = PNG.sync.read(Buffer.from(await toPng(svgOf(half))));
-// The renderer compresses little.
-writeFileSync(to, PNG.sync.write(png, { colorType: 2, deflateStrategy: 0 }));
+// Fewer levels of colour keep the file small.
+png.data = png.data.map((level) => 5 * Math.round(level / 5));
+writeFileSync(to, PNG.sync.write(png, { colorType: 2, deflateStrategy: 0, filterType: 0 }));

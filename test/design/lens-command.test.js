@@ -1,4 +1,3 @@
-import { spawnSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { test } from 'uvu';
@@ -35,13 +34,19 @@ function placedIn(bytes) {
   return placed;
 }
 
-test('the table, the mask and the page show one lens', () => {
+/** Standard output, without the warnings. */
+async function printedBy(action) {
+  const [streams, printed] = [[process.stdout, process.stderr], []];
+  const writers = streams.map(({ write }) => write);
+  [process.stdout.write, process.stderr.write] = [(text) => printed.push(text), () => true];
+  await action().finally(() => streams.forEach((stream, k) => (stream.write = writers[k])));
+  return printed.join('');
+}
+
+test('the table, the mask and the page show one lens', async () => {
   const file = writeFiles({ 'lens.yaml': scenario('{ rectangle: [size, 180], material: { n: 2.4 } }') });
   const [out, gds, report] = ['a.csv', 'a.gds', 'a.html'].map((name) => join(dirname(file), name));
-  const code = `import { runLens } from '#src/cli/lens.js'; await runLens(...JSON.parse(process.argv[1]));`;
-  const words = ['--input-type=module', '-e', code, JSON.stringify([file, { json: true, out, gds, report }])];
-  const { status, stdout, stderr } = spawnSync(process.execPath, words, { encoding: 'utf8' });
-  assert.is(status, 0, stderr);
+  const stdout = await printedBy(() => runLens(file, { json: true, out, gds, report }));
 
   const { atoms, efficiency } = JSON.parse(stdout);
   const [header, ...lines] = readFileSync(out, 'utf8').trim().split('\n');

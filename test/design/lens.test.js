@@ -132,7 +132,7 @@ test('bad input is refused by its key', async () => {
     [model, { diameter: 1e7 }, /^lens: .* plane waves/],
     [model, { grid: 500 }, /^lens.grid: /],
     [model, { spot: 1e6 }, /^lens.spot: /],
-    [model, { analyzer: 'p', library: 3 }, /no atom transmits/],
+    [model, { analyzer: 'p', library: 3, diameter: 1000 }, /no atom transmits/],
     [lit({ theta: 5 }), {}, /^light.theta: /],
     [shaped(({ width }) => ridges(200, [{ line: 100 }], width)), {}, /changes the total thickness/],
     [shaped(({ width }) => ridges(width, [{ line: 5 }])), {}, /changes the lattice/],

@@ -1,12 +1,12 @@
 import type { LensResult } from '../../design/lens/result.js';
 import { APPROXIMATIONS, figuresTable, lensFacts, lensSummary } from '../lens-text.js';
 import { drawFocus, drawHistory, drawLayout, drawLibrary } from '../plot/lens.js';
-import { joined, svgOf, type Block } from '../plot/svg.js';
-import { Html, markup, page, section, tableOf, warningsOf } from './html.js';
+import { joined } from '../plot/svg.js';
+import { figure } from './figures.js';
+import { markup, page, section, tableOf, warningsOf, type Html } from './html.js';
 import type { ReportOptions } from './index.js';
 import { repeating } from './provenance.js';
 
-const figure = (...blocks: Block[]): Html => new Html(svgOf(joined(blocks, 'across')));
 const note = (text: string): Html => markup`<p class="note">${text}</p>`;
 
 export const lensPage = (result: LensResult, options: ReportOptions = {}): string =>
@@ -25,12 +25,12 @@ export const lensPage = (result: LensResult, options: ReportOptions = {}): strin
     section(
       'Library',
       note('Dots are the library. Lines join the rounded sizes in use, solved at the higher truncation.'),
-      figure(...drawLibrary(result)),
+      figure(joined(drawLibrary(result), 'across')),
     ),
     section('Layout', figure(drawLayout(result))),
     section(
       'Focal spot and axis',
-      result.waves.map((_, wave) => figure(...drawFocus(result, wave))),
+      result.waves.map((_, wave) => figure(joined(drawFocus(result, wave), 'across'))),
     ),
     result.refinement.history.length > 1 &&
       section('History', note('By the interpolated library, before rounding.'), figure(drawHistory(result))),
