@@ -23,6 +23,7 @@ const KEYS = [
   'plan',
   'derived',
   'fit',
+  'lens',
   'design',
 ];
 

@@ -1,0 +1,32 @@
+import { checkDrawable, lensGds } from '../design/lens/mask.js';
+import { metalens } from '../design/lens/metalens.js';
+import type { LensResult } from '../design/lens/result.js';
+import type { Lens } from '../design/lens/settings.js';
+import { InputError } from '../errors.js';
+import { atomsSheet, lensText } from '../report/lens-text.js';
+import { writeWhole } from './destination.js';
+import { provenanceOf } from './provenance.js';
+import { deliver, onScenario, type Flags } from './running.js';
+
+/** Without the atoms and the transmissions, which `--out` keeps. */
+const summaryOf = (result: LensResult): object => ({
+  ...result,
+  atoms: { count: result.atoms.size.length },
+  waves: result.waves.map((wave) => ({ ...wave, library: undefined, final: undefined })),
+});
+
+export async function runLens(file: string, flags: Flags): Promise<void> {
+  const { gds, report } = flags;
+  if (flags.png !== undefined) throw new InputError('--png', 'writes patterns, and a lens has none; use --report');
+  const [result, scenario] = await onScenario(file, flags, false, async (model, listeners, scenario) => {
+    const lens = scenario.lens as Lens;
+    if (gds !== undefined) checkDrawable(model, lens);
+    return [await metalens(model, lens, listeners), scenario] as const;
+  });
+  deliver(result, flags, lensText, atomsSheet, summaryOf(result));
+  if (gds !== undefined) writeWhole('--gds', gds, lensGds(scenario.model, result));
+  if (report !== undefined) {
+    const { lensPage } = await import('../report/page/lens.js');
+    writeWhole('--report', report, lensPage(result, provenanceOf(file, scenario)));
+  }
+}
