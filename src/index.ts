@@ -28,6 +28,11 @@ export { solveDipole, type Dipole, type DipoleSolution } from './sources/dipole.
 export { design, type DesignOptions } from './design/design.js';
 export type { Checkpoint } from './design/journal.js';
 export { toGds } from './design/layout.js';
+export { lensIntensity } from './design/lens/intensity.js';
+export { lensGds } from './design/lens/mask.js';
+export { metalens } from './design/lens/metalens.js';
+export type { LensResult } from './design/lens/result.js';
+export type { Lens } from './design/lens/settings.js';
 export type { Objective } from './design/objectives.js';
 export type { Pattern } from './design/pattern.js';
 export { designed, type DesignResult } from './design/result.js';

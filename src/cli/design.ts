@@ -9,6 +9,8 @@ import { scoped } from '../linalg/tree.js';
 import { readModel } from '../metrology/model.js';
 import { designSheet, designText } from '../report/design-text.js';
 import { printable } from '../report/table.js';
+import { parseDocument } from '../scenario/document.js';
+import { readText } from '../scenario/files.js';
 import { CheckpointFile } from './checkpoint-file.js';
 import { checkDestination, endingOf, refuseOverwriting, writeWhole } from './destination.js';
 import { withTimeLeft } from './progress.js';
@@ -36,7 +38,18 @@ function writePatterns(files: PatternFile[], { patterns }: DesignResult): void {
     writeWhole(flag, path, (flag === '--png' ? densityToPng : densityToCsv)(patterns[name].values));
 }
 
+const NOT_FOR_A_LENS = ['optimizer', 'seed', 'starts', 'checkpoint', 'resume', 'png'] as const;
+
 export async function runDesign(file: string, flags: DesignFlags): Promise<void> {
+  const { lens, design } = parseDocument(readText(file, ''));
+  if (lens === undefined) return optimize(file, flags);
+  if (design !== undefined) throw new InputError('lens', 'give either lens or design');
+  const idle = NOT_FOR_A_LENS.find((flag) => flags[flag] !== undefined);
+  if (idle) throw new InputError(`--${idle}`, 'does not apply to a lens');
+  return (await import('./lens.js')).runLens(file, flags);
+}
+
+async function optimize(file: string, flags: DesignFlags): Promise<void> {
   const { optimizer, seed, starts, checkpoint: path = inserted(file, 'checkpoint', '.json') } = flags;
   const { result, model, provenance, checkpoint, files } = await onScenario(
     file,

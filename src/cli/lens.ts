@@ -2,7 +2,6 @@ import { checkDrawable, lensGds } from '../design/lens/mask.js';
 import { metalens } from '../design/lens/metalens.js';
 import type { LensResult } from '../design/lens/result.js';
 import type { Lens } from '../design/lens/settings.js';
-import { InputError } from '../errors.js';
 import { atomsSheet, lensText } from '../report/lens-text.js';
 import { writeWhole } from './destination.js';
 import { provenanceOf } from './provenance.js';
@@ -17,7 +16,6 @@ const summaryOf = (result: LensResult): object => ({
 
 export async function runLens(file: string, flags: Flags): Promise<void> {
   const { gds, report } = flags;
-  if (flags.png !== undefined) throw new InputError('--png', 'writes patterns, and a lens has none; use --report');
   const [result, scenario] = await onScenario(file, flags, false, async (model, listeners, scenario) => {
     const lens = scenario.lens as Lens;
     if (gds !== undefined) checkDrawable(model, lens);

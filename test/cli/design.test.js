@@ -75,6 +75,20 @@ test('after a kill, --resume reaches the result of an unbroken run', async () =>
   assert.match(littrow(['design', path, '--resume']).stderr, /--checkpoint: cannot read .*is damaged/);
 });
 
+test('a scenario with a lens is laid out, and refuses the flags of patterns', () => {
+  const text = `parameters: { width: { value: 100, min: 40, max: 210 } }
+lattice: 250
+superstrate: air
+layers: [{ thickness: 600, material: air, shapes: [{ line: width, material: { n: 2.4 } }] }]
+substrate: air
+light: { wavelength: 640, polarization: p }
+solver: { orders: 4 }
+lens: { parameter: width, diameter: 5000, focalLength: 9000, library: 7, iterations: 2, grid: 10 }`;
+  const path = writeFiles({ 'lens.yaml': text });
+  assert.is(JSON.parse(littrow(['design', path, '--json']).stdout).atoms.count, 20);
+  assert.match(littrow(['design', path, '--resume']).stderr, /--resume: does not apply to a lens/);
+});
+
 test('the time left follows the pace, and not what was played back', () => {
   const [stages, times] = [[], [0, 10, 20_010, 40_010]];
   const update = withTimeLeft(

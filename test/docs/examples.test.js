@@ -2,7 +2,7 @@
 import { spawnSync } from 'node:child_process';
 import { cpSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { loadScenario, radiate, simulate } from 'littrow';
+import { design, loadScenario, radiate, simulate } from 'littrow';
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
 import { close, writeFiles } from '../helpers.js';
@@ -13,6 +13,13 @@ function node(args, input) {
   return run.stdout;
 }
 
+/** One step of a design, at the least truncation that holds its orders. */
+const briefly = (model, solver = { orders: 3 }) => ({
+  ...model,
+  solver,
+  design: { ...model.design, starts: 1, screen: 1, stages: [{ beta: 4, iterations: 1 }], polish: 0, verify: solver },
+});
+
 for (const page of ['README.md', ...readdirSync('docs').map((name) => `docs/${name}`)].filter((name) =>
   name.endsWith('.md'),
 )) {
@@ -22,6 +29,7 @@ for (const page of ['README.md', ...readdirSync('docs').map((name) => `docs/${na
         const path = writeFiles({ 'example.yaml': code });
         cpSync('scenarios/trapezoid', dirname(path), { recursive: true });
         const model = await loadScenario(path);
+        if (model.design) return assert.ok((await design(briefly(model))).objective > 0);
         return assert.ok((await (model.source ? radiate : simulate)(model)).results.length > 0);
       }
       // A comment "// → …" states the start of what is printed.
@@ -32,6 +40,14 @@ for (const page of ['README.md', ...readdirSync('docs').map((name) => `docs/${na
     });
   }
 }
+
+test('the design scenarios run, and a network draws a deflector', async () => {
+  for (const name of ['metagrating', 'splitter', 'broadband']) {
+    const { history } = await design(briefly(await loadScenario(`scenarios/${name}/design.yaml`)));
+    assert.ok(history[0].objectives[1] > history[0].objectives[0], name);
+  }
+  assert.ok(Number(/efficiency (\S+)/.exec(node(['--import', 'tsx', 'scenarios/network/deflector.ts']))[1]) > 0.9);
+});
 
 test('the simulated spectrum is what its script makes', () => {
   assert.is(
