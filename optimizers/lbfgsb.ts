@@ -1,11 +1,12 @@
-import { ComputationError, InputError } from '../src/errors.js';
+import { ComputationError } from '../src/errors.js';
 import { boxStep, reaches, type Box } from './box-step.js';
-import { checkCount, checkNonNegative } from './checks.js';
+import { checkCount } from './checks.js';
 import { constrainedStep, lagrangian, pullInside, type LinearConstraints } from './constrained-step.js';
 import { evaluatePoint, initialScales, type GradientProblem, type Point } from './gradient-problem.js';
 import { LimitedMemory, SingularMemory } from './limited-memory.js';
 import { lineSearch, type Probe } from './line-search.js';
-import { clamp, createRegion, type Region } from './region.js';
+import { clamp, type Region } from './region.js';
+import { stepToMinimum, type Verdict } from './stepping.js';
 import type { Iteration, Minimum } from './types.js';
 import { dot, maxNorm, norm, subtract, type Vector } from './vectors.js';
 
@@ -23,8 +24,6 @@ export interface LbfgsbOptions {
   targetLoss?: number;
   onIteration?(state: Iteration): void;
 }
-
-type Verdict = Pick<Minimum, 'converged' | 'reason'>;
 
 /** The problem around a point, with each variable in units of its scale. */
 interface Surroundings {
@@ -56,26 +55,14 @@ const ON_BOUND = 1e-12;
  * programming instead, and its memory then models the Lagrangian.
  */
 export async function lbfgsb(problem: GradientProblem, options: LbfgsbOptions = {}): Promise<Minimum> {
-  const { maxIterations = 1000, tolerance = 1e-8, memory = 10, targetLoss = -Infinity } = options;
-  if (Number.isNaN(targetLoss)) throw new InputError('targetLoss', 'must be a number, not NaN');
-  checkCount('maxIterations', maxIterations);
-  checkNonNegative('tolerance', tolerance);
+  const { memory = 10 } = options;
   checkCount('memory', memory, 1);
-  const region = createRegion(problem);
-  const start = await evaluatePoint(problem, [...region.start], 0);
-  if (!start) throw new InputError('start', 'the model is invalid at this point');
-
-  const descent = new Descent(problem, region, tolerance, memory, start);
-  for (let iteration = 0; ; iteration++) {
-    const { x, loss } = descent.point;
-    const stop = (verdict: Verdict): Minimum => ({ x, loss, iterations: iteration, ...verdict });
-    options.onIteration?.({ iteration, x: [...x], loss });
-    if (loss <= targetLoss) return stop({ converged: true, reason: 'target loss reached' });
-    if (descent.quietSteps === QUIET_STEPS) return stop({ converged: true, reason: 'steps are negligible' });
-    if (iteration === maxIterations) return stop({ converged: false, reason: 'iteration limit reached' });
-    const verdict = await descent.advance(iteration + 1);
-    if (verdict) return stop(verdict);
-  }
+  return stepToMinimum(
+    problem,
+    options,
+    QUIET_STEPS,
+    (region, start, tolerance) => new Descent(problem, region, tolerance, memory, start),
+  );
 }
 
 class Descent {

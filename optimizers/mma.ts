@@ -1,9 +1,9 @@
 import { InputError } from '../src/errors.js';
 import { asymptoteStep, type Model } from './asymptote-step.js';
-import { checkCount, checkNonNegative } from './checks.js';
 import { pullInside } from './constrained-step.js';
 import { evaluatePoint, initialScales, type GradientProblem, type Point } from './gradient-problem.js';
-import { clamp, createRegion, type Region } from './region.js';
+import { clamp, type Region } from './region.js';
+import { stepToMinimum, type Verdict } from './stepping.js';
 import type { Iteration, Minimum } from './types.js';
 import { dot, maxNorm, mean, subtract, sum, type Vector } from './vectors.js';
 
@@ -22,8 +22,6 @@ export interface MmaOptions {
   onIteration?(state: Iteration): void;
 }
 
-type Verdict = Pick<Minimum, 'converged' | 'reason'>;
-
 /** The distance to a variable's asymptotes, in its scale. It narrows when the variable turns back, and else widens. */
 const SPAN = { first: 0.5, least: 0.01, most: 10, narrow: 0.7, widen: 1.2 };
 /** How far a step may go towards an asymptote. */
@@ -41,26 +39,14 @@ const STALL_TOLERANCE = 1e-8;
  * lies at or above its function there. So every step is feasible and lowers the loss.
  */
 export async function mma(problem: GradientProblem, options: MmaOptions = {}): Promise<Minimum> {
-  const { maxIterations = 1000, tolerance = 1e-8, moveLimit = 0.5, targetLoss = -Infinity } = options;
+  const { moveLimit = 0.5 } = options;
   if (!(moveLimit > 0)) throw new InputError('moveLimit', `must be > 0, not ${moveLimit}`);
-  if (Number.isNaN(targetLoss)) throw new InputError('targetLoss', 'must be a number, not NaN');
-  checkCount('maxIterations', maxIterations);
-  checkNonNegative('tolerance', tolerance);
-  const region = createRegion(problem);
-  const start = await evaluatePoint(problem, [...region.start], 0);
-  if (!start) throw new InputError('start', 'the model is invalid at this point');
-
-  const descent = new Descent(problem, region, tolerance, moveLimit, start);
-  for (let iteration = 0; ; iteration++) {
-    const { x, loss } = descent.point;
-    const stop = (verdict: Verdict): Minimum => ({ x, loss, iterations: iteration, ...verdict });
-    options.onIteration?.({ iteration, x: [...x], loss });
-    if (loss <= targetLoss) return stop({ converged: true, reason: 'target loss reached' });
-    if (descent.quietSteps === QUIET_STEPS) return stop({ converged: true, reason: 'steps are negligible' });
-    if (iteration === maxIterations) return stop({ converged: false, reason: 'iteration limit reached' });
-    const verdict = await descent.advance(iteration + 1);
-    if (verdict) return stop(verdict);
-  }
+  return stepToMinimum(
+    problem,
+    options,
+    QUIET_STEPS,
+    (region, start, tolerance) => new Descent(problem, region, tolerance, moveLimit, start),
+  );
 }
 
 class Descent {

@@ -15,5 +15,3 @@ design:
     mask: { pixels: 350, minWidth: 32, minGap: 32 }
   objective: { efficiency: { order: 1 }, over: worst }
   etch: 2
-  starts: 4
-  screen: 2

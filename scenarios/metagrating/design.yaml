@@ -12,9 +12,7 @@ design:
   patterns:
     mask: { pixels: [118, 45], symmetry: mirror-y, minWidth: 58, minGap: 58 }
   objective: { efficiency: { order: [1, 0] } }
-  seed: 1
-  starts: 16
-  screen: 3
+  seed: 6
   stages:
     - { beta: 4, penalty: 0.1, iterations: 15 }
     - { beta: 8, penalty: 1, iterations: 15 }

@@ -51,7 +51,7 @@ export type Term = Partial<ReadyMade> & {
 export type Objective = Merit | Term | readonly (Merit | Term)[];
 
 /** A term's values, and other figures that describe them. */
-type Rating = { values: tf.Tensor; figures?: Record<string, () => tf.Tensor> };
+export type Rating = { values: tf.Tensor; figures?: Record<string, () => tf.Tensor> };
 
 function sideOf({ of = 'transmission' }: Beam, key: string): NonNullable<Beam['of']> {
   checkChoice(of, `${key}.of`, ['reflection', 'transmission']);

@@ -11,7 +11,7 @@ import type { Listeners, SolverOptions } from '../rcwa/settings.js';
 import { solve } from '../rcwa/solve.js';
 import type { Truncation } from '../rcwa/truncation.js';
 import { densityOf, grown, unmakeable } from './density.js';
-import { readObjective, reduced, type Scope } from './objectives.js';
+import { readObjective, reduced, type CheckedTerm, type Rating, type Scope } from './objectives.js';
 import { inPixels } from './pattern.js';
 import { made, type Space } from './space.js';
 import type { DesignModel, Schedule } from './specification.js';
@@ -29,6 +29,9 @@ export interface Verdict {
   etched?: number[];
   truncation: Truncation;
 }
+
+/** One etch, under each term. */
+type Variant = { truncation: Truncation; ratings: Rating[] };
 
 /** In a design, a grey pixel is one that an edge crosses. */
 const withSubpixels = (layers: readonly Layer[]): Layer[] =>
@@ -50,7 +53,7 @@ const summaryOf = (name: string, all: tf.Tensor[]): Summary => {
 
 /** Rates a design. Binary patterns come as all their pixels in a row. */
 export class Rater {
-  private readonly terms;
+  private readonly terms: CheckedTerm[];
   /** For each etch, how far the edges of each pattern move, in pixels. */
   private readonly etches: number[][];
 
@@ -67,7 +70,7 @@ export class Rater {
     this.etches = (etch ? [-1, 0, 1] : [0]).map((sign) => pixels.map((each) => sign * each));
   }
 
-  private rate(named: Scope, densities: tf.Tensor[], solver: SolverOptions) {
+  private rate(named: Scope, densities: tf.Tensor[], solver: SolverOptions): Variant[] {
     const { model, space, terms } = this;
     return this.etches.map((moves) => {
       const etched = space.grids.map((grid, k) => [grid.name, grown(densities[k], grid, moves[k])]);
@@ -80,7 +83,7 @@ export class Rater {
     });
   }
 
-  private total(variants: ReturnType<Rater['rate']>): { smooth: tf.Tensor; value: number } {
+  private total(variants: Variant[]): { smooth: tf.Tensor; value: number } {
     const parts = this.terms.map((term, k) =>
       reduced(
         variants.map(({ ratings }) => ratings[k].values),

@@ -18,10 +18,11 @@ type Block = { name: string; shape: number[]; start: number[]; min: number; max:
 export interface Space {
   variables: Variable[];
   grids: Grid[];
-  /** How many entries come before the patterns'. */
-  scalars: number;
-  /** The network's variables, in the order of their entries. */
+  /** Whether any parameter or array varies. */
+  hasScalars: boolean;
+  /** The networks' variables, and where the entries of each begin. */
   weights: tf.Variable[];
+  placesOfWeights: number[];
   /** The first start is the stated one, as far as one is stated. */
   startAt(seed: number, isFirst: boolean): number[];
   boundsAround(x: number[]): { lower: number[]; upper: number[] };
@@ -31,8 +32,6 @@ export interface Space {
   scopeOf(x: tf.Tensor): Scope;
   /** Each pattern before its filter. */
   latentsOf(x: tf.Tensor): tf.Tensor[];
-  /** Puts the gradients by the weights in their places. */
-  placesOfWeights: number[];
 }
 
 export const made = <Part>(part: Parametric<string, Part>, scope: Scope): Part =>
@@ -49,7 +48,7 @@ export function periodsAt(model: DesignModel, scope: Scope): { periods: number[]
   return { periods: periods.map(valueOf), oblique: oblique !== undefined };
 }
 
-export function readArray(name: string, array: NumberArray): Block {
+function readArray(name: string, array: NumberArray): Block {
   const key = `design.arrays.${name}`;
   checkKeys(array, key, ['value', 'min', 'max']);
   const { min, max } = array;
@@ -144,7 +143,7 @@ export function spaceOf(model: DesignModel): Space {
 
   return {
     ...{ variables, grids, weights, placesOfWeights, scopeOf },
-    scalars: stated.length,
+    hasScalars: stated.length > 0,
     startAt(seed, isFirst) {
       const random = seededRandom(seed);
       const latents = drawn.flatMap((grid) =>

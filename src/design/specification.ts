@@ -39,7 +39,7 @@ export interface Design extends DesignSettings {
   stages?: readonly Stage[];
   /** By default all stages. */
   screen?: number;
-  /** Solves spent on the edges of the binary patterns; a number is `iterations`. By default 100. */
+  /** Solves spent on the edges of the binary patterns; a number is `iterations`. By default 100, as fine as the last stage. */
   polish?: number | Pick<Stage, 'iterations' | 'solver'>;
   /** The truncation of the reported result. By default twice the harmonics and the slices. */
   verify?: SolverOptions;
@@ -58,7 +58,9 @@ const CONTINUATION: Stage[] = [
   { beta: 8, penalty: 1 },
   { beta: 16, penalty: 3 },
   { beta: 32, penalty: 10 },
-  { penalty: 30 },
+  { beta: 64, penalty: 30 },
+  { beta: 128, penalty: 100 },
+  { penalty: 300 },
 ];
 
 const KEYS = [
@@ -121,12 +123,12 @@ export function readSchedule(design: Design, overrides: DesignSettings): Schedul
     starts = design.starts ?? 1,
   } = overrides;
   checkChoice(optimizer, keyOf('optimizer'), METHODS);
-  checkWhole(seed, keyOf('seed'), 0, 2 ** 32 - 1);
+  checkWhole(seed, keyOf('seed'), 0, 1e9);
   checkWhole(starts, keyOf('starts'), 1, 1e4);
   const { iterations, solver } = readStage({ iterations: 100, ...polishing }, 'design.polish');
   return {
     ...{ optimizer, seed, starts, screen },
     stages: stages.map((stage, k) => readStage(stage, `design.stages[${k}]`)),
-    polish: { iterations: hasPatterns ? iterations : 0, solver },
+    polish: { iterations: hasPatterns ? iterations : 0, solver: solver ?? stages.at(-1)!.solver },
   };
 }
