@@ -11,11 +11,11 @@ design:
   patterns:
     mask: { pixels: [90, 90], symmetry: [mirror-x, mirror-y], minWidth: 320, minGap: 320 }
   objective: { splitter: { orders: [3, 3] } }
-  starts: 6
-  screen: 2
+  seed: 6
   stages:
-    - { beta: 4, penalty: 0.1, solver: { harmonics: 300 } }
-    - { beta: 8, penalty: 1, solver: { harmonics: 300 } }
-    - { beta: 16, penalty: 3, solver: { harmonics: 450 } }
-    - { beta: 32, penalty: 10 }
+    - { beta: 4, penalty: 0.1, iterations: 60, solver: { harmonics: 450 } }
+    - { beta: 8, penalty: 0.5, iterations: 60, solver: { harmonics: 450 } }
+    - { beta: 16, penalty: 2, iterations: 40, solver: { harmonics: 450 } }
+    - { beta: 32, penalty: 10, iterations: 30 }
     - { penalty: 30 }
+  polish: 60
