@@ -1,17 +1,10 @@
-// Every example in the README, the docs and scenarios/ runs.
-import { spawnSync } from 'node:child_process';
+// Every example in the README and the docs runs, as do the scenario files.
 import { cpSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { design, loadScenario, radiate, simulate } from 'littrow';
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
-import { close, writeFiles } from '../helpers.js';
-
-function node(args, input) {
-  const run = spawnSync(process.execPath, args, { encoding: 'utf8', input, env: { ...process.env, FORCE_COLOR: '0' } });
-  assert.equal([run.status, run.stderr], [0, '']);
-  return run.stdout;
-}
+import { close, node, writeFiles } from '../helpers.js';
 
 /** One step of a design, at the least truncation that holds its orders. */
 const briefly = (model, solver = { orders: 3 }) => ({
@@ -41,19 +34,11 @@ for (const page of ['README.md', ...readdirSync('docs').map((name) => `docs/${na
   }
 }
 
-test('the design scenarios run, and a network draws a deflector', async () => {
+test('the design scenarios run', async () => {
   for (const name of ['metagrating', 'splitter', 'broadband']) {
     const { history } = await design(briefly(await loadScenario(`scenarios/${name}/design.yaml`)));
     assert.ok(history[0].objectives[1] > history[0].objectives[0], name);
   }
-  assert.ok(Number(/efficiency (\S+)/.exec(node(['--import', 'tsx', 'scenarios/network/deflector.ts']))[1]) > 0.9);
-});
-
-test('the simulated spectrum is what its script makes', () => {
-  assert.is(
-    node(['--import', 'tsx', 'scenarios/trapezoid/simulate.ts']),
-    readFileSync('scenarios/trapezoid/simulated-spectrum.csv', 'utf8'),
-  );
 });
 
 test('the pillars give the reflectance of an independent eigenmode solver', async () => {
@@ -64,12 +49,6 @@ test('the pillars give the reflectance of an independent eigenmode solver', asyn
     checks.find(({ at, order, quantity }) => at.polarization === 'p' && !order && quantity === 'R').value,
     1e-9,
   );
-});
-
-test("the paper's retrieval drives the loss below 1e-16", () => {
-  const output = node(['--import', 'tsx', 'scenarios/pillars/retrieval.ts']);
-  assert.ok(Number([...output.matchAll(/loss (\S+)/g)].at(-1)[1]) < 1e-16);
-  close(/y = (.*) nm/.exec(output)[1].split(',').map(Number), [100, 300, 250], 1e-3);
 });
 
 test.run();
