@@ -17,7 +17,7 @@ export function progressBar(): { update(progress: Progress): void; clear(): void
         const library = createRequire(import.meta.url)('cli-progress') as typeof import('cli-progress');
         bar = new library.SingleBar({
           format: '[{bar}] {percentage}% {stage}',
-          barsize: 30,
+          barsize: 20,
           clearOnComplete: true,
           linewrap: true,
           fps: 100,
@@ -53,7 +53,7 @@ export function withTimeLeft(
     if (time - began < PLAYBACK_MILLISECONDS) since = { time, fraction };
     const seconds = ((time - since.time) * (1 - fraction)) / (fraction - since.fraction) / 1000;
     onProgress({
-      stage: seconds > 0 && seconds < Infinity ? `${stage}, about ${inWords(seconds)} left` : stage,
+      stage: seconds > 0 && seconds < Infinity ? `${stage}, ${inWords(seconds)} left` : stage,
       fraction,
     });
   };

@@ -86,7 +86,7 @@ export async function design(stated: Model & { design?: Design }, options: Desig
     if (start)
       tried.push({
         seed: seed + k,
-        outcomes: await run.descend(start, 0, screen, starts > 1 ? `start ${k + 1} of ${starts}, ` : ''),
+        outcomes: await run.descend(start, 0, screen, starts > 1 ? `start ${k + 1}/${starts}, ` : ''),
       });
     else onWarning(`start ${k + 1} is no valid structure, and was left out.`);
   }

@@ -136,6 +136,8 @@ export function readPattern(
   const { minGap = 0, minWidth = 0, network } = pattern;
   if (cell.oblique && (minGap || minWidth || pattern.fixed))
     throw new InputError(key, 'least sizes and fixed regions need a lattice [px, py]; take a rectangular cell');
+  if (shape[1] > 1 && cell.periods.length < 2)
+    throw new InputError(`${key}.pixels`, 'needs a lattice [px, py]; for lines, give one count');
   const spacing = shape.map((count, axis) => (cell.periods[axis] ?? cell.periods[0]) / count);
   const symmetries = [pattern.symmetry ?? []].flat() as Symmetry[];
   for (const each of symmetries) {

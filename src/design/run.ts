@@ -100,7 +100,7 @@ export class Run {
     const outcomes: Outcome[] = [];
     for (let k = first; k < end; k++) {
       const [stage, from] = [schedule.stages[k], outcomes.at(-1)?.x ?? start];
-      const label = `${prefix}stage ${k + 1} of ${schedule.stages.length}`;
+      const label = `${prefix}stage ${k + 1}/${schedule.stages.length}`;
       outcomes.push(
         await this.task(
           { label, stage, continues: k > first },

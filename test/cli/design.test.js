@@ -96,7 +96,7 @@ test('the time left follows the pace, and not what was played back', () => {
     () => times.shift(),
   );
   for (const fraction of [0, 0.5, 0.55, 0.9]) update({ stage: 'step', fraction });
-  assert.equal(stages, ['step', 'step', 'step, about 3 min left', 'step, about 10 s left']);
+  assert.equal(stages, ['step', 'step', 'step, 3 min left', 'step, 10 s left']);
 });
 
 test.run();

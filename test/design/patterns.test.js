@@ -162,6 +162,7 @@ test('bad patterns name the cause', async () => {
   const read = (pattern, periods = [10, 10]) =>
     readPattern('mask', { pixels: [10, 10], ...pattern }, 'mask', { periods });
   await refuses(() => read({ minWidth: 2 }, [10, 20]), 'InputError', /^mask.minWidth: needs pixels that are square/);
+  await refuses(() => read({}, [10]), 'InputError', /^mask.pixels: needs a lattice/);
   await refuses(() => read({ minGap: 500 }), 'InputError', /^mask.minGap: spans more than 64 pixels/);
   await refuses(() => read({ pixels: [10, 9], symmetry: 'rotate-90' }), 'InputError', /needs a square cell/);
   await refuses(
