@@ -6,9 +6,9 @@ import { availableParallelism } from 'node:os';
 import { dirname, join } from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
 
-const SEPARATE = ['bench', 'package', 'scripts'];
+const SEPARATE = ['bench', 'package', 'slow'];
 // These run alone, with Littrow's own threads. The others are small, so each gets one thread and they run side by side.
-const THREADED = ['backends', 'reference', 'package', 'scripts'];
+const THREADED = ['backends', 'package'];
 
 const uvu = join(dirname(createRequire(import.meta.url).resolve('uvu')), '../bin.js');
 const found = readdirSync('test', { withFileTypes: true }).filter((entry) => entry.isDirectory());

@@ -1,4 +1,4 @@
-// The example scripts, run to their ends. That takes a minute, so they run apart: npm run test:scripts
+// The example scripts, run to their ends. That takes a minute, so they run apart: npm run test:slow
 import { readFileSync } from 'node:fs';
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
