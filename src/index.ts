@@ -3,7 +3,13 @@ import tf from './backends/tfjs.cjs';
 /** The TensorFlow.js that Littrow runs on; the same object that `@tensorflow/tfjs` gives. */
 export { tf };
 
-export { currentBackend, useBackend, type Backend, type BackendInfo } from './backends/selection.js';
+export {
+  currentBackend,
+  useBackend,
+  type Backend,
+  type BackendInfo,
+  type BackendOptions,
+} from './backends/selection.js';
 export { ComputationError, InputError } from './errors.js';
 export type { Lattice } from './geometry/lattice.js';
 export type { Circle, Ellipse, Line, Polygon, Rectangle, Shape, Sloped } from './geometry/shapes.js';
@@ -17,6 +23,7 @@ export type { Material, OpticalConstants } from './materials/types.js';
 export type { Order } from './rcwa/harmonics.js';
 export type { Axis, Light } from './rcwa/light.js';
 export type { Modes } from './rcwa/modes.js';
+export type { DeviceUse } from './rcwa/rounding.js';
 export type { Polarization } from './rcwa/polarization.js';
 export type { Listeners, Progress, Shortcut, SolverOptions } from './rcwa/settings.js';
 export type { Amplitudes, MatrixOptions, Solution } from './rcwa/solution.js';

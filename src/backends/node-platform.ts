@@ -3,6 +3,7 @@ import { isMainThread } from 'node:worker_threads';
 import { InputError } from '../errors.js';
 import { loadBlas } from './blas/survey.js';
 import { platform, type Team } from './selection.js';
+import { openTensorflow } from './tensorflow/open.js';
 import { ThreadTeam } from './threads/team.js';
 
 // Batches of small matrices gain nothing from more, and each thread costs memory and time to start.
@@ -31,6 +32,7 @@ export function installNodePlatform(): void {
   platform.team = () => (formed ??= { team: formTeam() }).team;
   platform.threadLimit = threadLimit;
   platform.loadBlas = loadBlas;
+  platform.openTensorflow = openTensorflow;
   platform.defaultBackend = () => process.env.LITTROW_BACKEND || 'auto';
   platform.memoryBytes = () => Math.min(totalmem(), process.constrainedMemory?.() || Infinity);
 }

@@ -1,3 +1,5 @@
+import type { Device } from './device/device.js';
+
 /**
  * The kernels that a backend must add to the stock TensorFlow.js ones, with their attributes.
  * A complex tensor is a real one with a last axis of 2. Matrices are [...batch, rows, columns, 2], and an operand whose
@@ -32,6 +34,8 @@ export interface Primitives {
   ComplexTake: { indices: Int32Array; length: number };
   /** y[b, indices[k]] += x[b, k]: the adjoint of ComplexTake. */
   ComplexScatter: { indices: Int32Array; length: number };
+  /** `x`, unchanged, on a device or on the CPU. */
+  Move: { from?: Device; to?: Device };
   /** The first input, unchanged. The others and `rules` serve its derivative. */
   WithDerivative: { rules: unknown };
 }

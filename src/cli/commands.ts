@@ -1,4 +1,3 @@
-import { useBackend } from '../backends/selection.js';
 import type { FitSettings } from '../metrology/fit-settings.js';
 import type { Model } from '../metrology/model.js';
 import type { Listeners } from '../rcwa/settings.js';
@@ -20,7 +19,7 @@ import {
   tolerancesText,
 } from '../report/text.js';
 import { checkDestination } from './destination.js';
-import { deliver, onScenario, print, type Flags } from './running.js';
+import { deliver, onScenario, print, selectBackend, type Flags } from './running.js';
 
 // Each command imports what it needs when it runs, which keeps start-up short.
 
@@ -130,7 +129,7 @@ export async function tolerances(file: string, flags: Flags & Pick<FitSettings, 
 
 export async function doctor(flags: Flags): Promise<void> {
   const { diagnose, diagnosisText } = await import('./doctor.js');
-  const diagnosis = diagnose(() => flags.backend && useBackend(flags.backend));
+  const diagnosis = diagnose(() => selectBackend(flags));
   print(diagnosis, flags, diagnosisText);
   if (diagnosis.problem) process.exitCode = 1;
 }

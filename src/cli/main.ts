@@ -1,7 +1,8 @@
 #!/usr/bin/env node
 import { Command, CommanderError, InvalidArgumentError, Option } from 'commander';
 import { METHODS } from '../../optimizers/methods.js';
-import { BACKENDS } from '../backends/selection.js';
+import { PRECISIONS } from '../backends/device/device.js';
+import { DEVICES, NODE_BACKENDS } from '../backends/selection.js';
 import { ComputationError, InputError } from '../errors.js';
 import { LOSSES, OPTIMIZERS } from '../metrology/fit-settings.js';
 import { AXES, COMPONENTS, NAMED_POLARIZATIONS, PICTURES, PLANES, QUANTITIES } from '../report/plot/request.js';
@@ -20,9 +21,12 @@ const program = new Command('littrow')
 function command(name: string, description: string): Command {
   const added = program.command(name).description(description);
   if (name !== 'plot') added.option('--json', 'print one JSON document, with numbers in full precision');
-  return added.addOption(
-    new Option('--backend <name>', 'the kernels to use; by default the fastest').choices(BACKENDS),
-  );
+  return added
+    .addOption(
+      new Option('--backend <name>', 'the kernels to use; by default the fastest on the CPU').choices(NODE_BACKENDS),
+    )
+    .addOption(new Option('--precision <name>', 'of the backend tensorflow; by default double').choices(PRECISIONS))
+    .addOption(new Option('--device <kind>', 'make any other kind an error').choices(DEVICES));
 }
 
 function scenarioCommand(name: Exclude<keyof typeof commands, 'materials' | 'doctor'>, description: string): Command {

@@ -1,6 +1,6 @@
 import { createRequire } from 'node:module';
 import { installNodePlatform } from '../backends/node-platform.js';
-import { useBackend, type Backend } from '../backends/selection.js';
+import { platform, useBackend, type BackendOptions, type NODE_BACKENDS } from '../backends/selection.js';
 import type { Model } from '../metrology/model.js';
 import type { Listeners } from '../rcwa/settings.js';
 import { toCsv, type Sheet } from '../report/csv.js';
@@ -11,9 +11,9 @@ import { progressBar } from './progress.js';
 
 // What all commands share: the scenario going in, and the result coming out.
 
-export interface Flags {
+export interface Flags extends Pick<BackendOptions, 'precision' | 'device'> {
   json?: boolean;
-  backend?: Backend;
+  backend?: (typeof NODE_BACKENDS)[number];
   byOrder?: boolean;
   shortcuts?: boolean;
   tolerance?: number;
@@ -38,6 +38,11 @@ const ENDINGS = {
 };
 
 installNodePlatform();
+
+export function selectBackend({ backend, precision, device }: Flags): void {
+  if (!backend && !precision && !device) return;
+  useBackend(backend ?? (platform.defaultBackend() as 'auto'), { precision, device });
+}
 
 const toJson = (result: object): string => `${JSON.stringify({ version: OUTPUT_VERSION, ...result })}\n`;
 
@@ -84,7 +89,7 @@ export async function onScenario<Result>(
   const { model } = scenario;
   if (measured === true || (measured && !model.plan)) model.measurements = scenario.readMeasurements();
   if (flags.shortcuts === false) model.solver = { ...model.solver, shortcuts: false };
-  if (flags.backend) useBackend(flags.backend);
+  selectBackend(flags);
   const bar = progressBar();
   const onWarning = (message: string): void => {
     bar.clear();

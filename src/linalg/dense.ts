@@ -1,10 +1,12 @@
 import type { Side } from '../backends/primitives.js';
 import tf from '../backends/tfjs.cjs';
 import { ComputationError } from '../errors.js';
-import { scale, subtract, type Complex } from './complex.js';
-import { exact, valuesOf } from './exact.js';
+import { combine, scale, subtract, type Complex } from './complex.js';
+import { valuesOf } from './exact.js';
+import { deviceOf, placed } from './placement.js';
 import { defineDerivatives, runPrimitive, sumOf, unbroadcast } from './primitive.js';
 import { isRecording, unrecorded } from './tape.js';
+import { scoped } from './tree.js';
 
 // Matrices are [...batch, rows, columns, 2]. Operands have the same batch axes, or a batch of one.
 
@@ -20,12 +22,11 @@ function checkShapes(operation: string, a: Complex, b: Complex, sizesMatch: bool
   }
 }
 
-/** The identity, as a batch of one with the rank and size of `like`. */
+/** The identity, as a batch of one with the rank, size and device of `like`. */
 export function identityLike(like: Complex): Complex {
   const size = rowsOf(like);
-  const values = new Float64Array(2 * size * size);
-  for (let i = 0; i < size; i++) values[2 * i * (size + 1)] = 1;
-  return exact(values, [...like.shape.slice(0, -3).fill(1), size, size, 2]);
+  const shape = [...like.shape.slice(0, -3).fill(1), size, size, 2];
+  return scoped(() => combine([[1, placed(tf.fill(shape, 0), deviceOf(like))]], 1));
 }
 
 export function matMul(a: Complex, b: Complex, { adjointA = false, adjointB = false } = {}): Complex {

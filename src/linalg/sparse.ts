@@ -49,10 +49,14 @@ defineDerivatives('SparseMultiply', {
     ),
 });
 
+// A device keeps a list of places for as long as it meets the same array.
+const placesByPattern = new WeakMap<SparsePattern, Int32Array>();
+
 export function toDense(matrix: Matrix): tf.Tensor {
   if (!isSparse(matrix)) return matrix;
   const { rows, columns, row, column } = matrix.pattern;
-  const places = row.map((each, k) => each * columns + column[k]);
+  const places = placesByPattern.get(matrix.pattern) ?? row.map((each, k) => each * columns + column[k]);
+  placesByPattern.set(matrix.pattern, places);
   return scatter(matrix.values, places, [rows, columns]);
 }
 

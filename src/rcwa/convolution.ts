@@ -1,5 +1,9 @@
-import { combine, take, type Complex, type Weight } from '../linalg/complex.js';
+import tf from '../backends/tfjs.cjs';
+import { combine, subtract, take, type Complex, type Weight } from '../linalg/complex.js';
+import { norms } from '../linalg/dense.js';
 import { valuesOf } from '../linalg/exact.js';
+import { deviceOf, precisionOf } from '../linalg/placement.js';
+import { unrecorded } from '../linalg/tape.js';
 import { scoped } from '../linalg/tree.js';
 import type { Harmonics } from './harmonics.js';
 import type { ScalarBasis } from './sectors.js';
@@ -70,11 +74,40 @@ export function convolutionMatrix(
 }
 
 /** Deviations below this fraction of the largest entry are rounding. */
-const ROUNDING = 2e-14;
+const ROUNDING = { double: 2e-14, single: 2e-6 };
 
 const known = new WeakMap<Constitutive, Symmetries>();
 
 type Symmetries = { mirrors: boolean[]; real: boolean };
+
+/** For each point: the largest entry, how far the table is from its two mirror images, and its largest imaginary part. */
+function deviationsOf(table: Complex): number[][] {
+  const [points, rows, columns] = table.shape;
+  const values = valuesOf(table);
+  const distance = (a: number, b: number): number =>
+    Math.abs(values[a] - values[b]) + Math.abs(values[a + 1] - values[b + 1]);
+  return Array.from({ length: points }, (_, point) => {
+    const at = (i: number, j: number): number => 2 * ((point * rows + i) * columns + j);
+    let [largest, mirrorX, mirrorY, imaginary] = [0, 0, 0, 0];
+    for (let i = 0; i < rows; i++) {
+      for (let j = 0; j < columns; j++) {
+        const k = at(i, j);
+        largest = Math.max(largest, Math.abs(values[k]) + Math.abs(values[k + 1]));
+        mirrorX = Math.max(mirrorX, distance(k, at(rows - 1 - i, j)));
+        mirrorY = Math.max(mirrorY, distance(k, at(i, columns - 1 - j)));
+        imaginary = Math.max(imaginary, Math.abs(values[k + 1]));
+      }
+    }
+    return [largest, mirrorX, mirrorY, imaginary];
+  });
+}
+
+/** The same without reading the table back. A device has no real arithmetic, so the last is not looked for. */
+function deviationsOnDevice(table: Complex): number[][] {
+  const parts = [table, ...[1, 2].map((axis) => subtract(table, tf.reverse(table, axis)))];
+  const found = norms(tf.reshape(tf.stack(parts, 1), [3 * table.shape[0], -1, 1, 2]));
+  return Array.from({ length: table.shape[0] }, (_, point) => [...found.subarray(3 * point, 3 * point + 3), Infinity]);
+}
 
 /** Whether the pattern is unchanged by x → −x and by y → −y, and whether its matrices are real. */
 export function symmetriesOf({ permittivity, permeability }: Pattern): Symmetries {
@@ -84,24 +117,10 @@ export function symmetriesOf({ permittivity, permeability }: Pattern): Symmetrie
   const { blocks, zz, correction, patterns } = permittivity;
   const even = [blocks[0][0], blocks[1][1], zz, correction?.reciprocal].flatMap((each) => each?.table ?? []);
   for (const table of new Set([...even, ...patterns])) {
-    const [points, rows, columns] = table.shape;
-    const values = valuesOf(table);
-    const distance = (a: number, b: number): number =>
-      Math.abs(values[a] - values[b]) + Math.abs(values[a + 1] - values[b + 1]);
-    for (let point = 0; point < points; point++) {
-      const at = (i: number, j: number): number => 2 * ((point * rows + i) * columns + j);
-      let [largest, mirrorX, mirrorY, imaginary] = [0, 0, 0, 0];
-      for (let i = 0; i < rows; i++) {
-        for (let j = 0; j < columns; j++) {
-          const k = at(i, j);
-          largest = Math.max(largest, Math.abs(values[k]) + Math.abs(values[k + 1]));
-          mirrorX = Math.max(mirrorX, distance(k, at(rows - 1 - i, j)));
-          mirrorY = Math.max(mirrorY, distance(k, at(i, columns - 1 - j)));
-          imaginary = Math.max(imaginary, Math.abs(values[k + 1]));
-        }
-      }
-      [mirrorX, mirrorY, imaginary].forEach((deviation, k) => (holds[k] &&= deviation <= ROUNDING * largest));
-    }
+    const byPoint = deviceOf(table) ? unrecorded(() => scoped(() => deviationsOnDevice(table))) : deviationsOf(table);
+    const rounding = ROUNDING[precisionOf(table)];
+    for (const [largest, ...deviations] of byPoint)
+      deviations.forEach((deviation, k) => (holds[k] &&= deviation <= rounding * largest));
   }
   return known.set(permittivity, { mirrors: holds.slice(0, 2), real: holds[2] }).get(permittivity)!;
 }

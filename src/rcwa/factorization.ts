@@ -8,6 +8,7 @@ import { minus, plus, product, smallest } from '../linalg/arithmetic.js';
 import { divide, multiply, reciprocal, squaredModulus, take, transposed, type Complex } from '../linalg/complex.js';
 import { columnsOf, inverse, matMul } from '../linalg/dense.js';
 import { exact } from '../linalg/exact.js';
+import { deviceOf, placed, type Device } from '../linalg/placement.js';
 import { scoped } from '../linalg/tree.js';
 import { diagonal, permittivityOf } from '../materials/tensor.js';
 import type { Tensor3 } from '../materials/types.js';
@@ -21,33 +22,48 @@ export type Factorization = (typeof FACTORIZATIONS)[number];
 
 const SINGULAR = 'the inverse rule is singular for this pattern; add some loss or change the orders';
 
+// The last two sizes are kept, so that a device is not sent the same list for every slice.
+let lists: Int32Array[] = [];
+
+function toeplitz(size: number): Int32Array {
+  const known = lists.find(({ length }) => length === size * size);
+  if (known) return known;
+  lists = [
+    new Int32Array(size * size).map((_, k) => Math.floor(k / size) - (k % size) + size - 1),
+    ...lists.slice(0, 1),
+  ];
+  return lists[0];
+}
+
 /** Each strip's convolution matrix along the grid's columns: [points · strips, size, size, 2]. */
-function stripMatrices(cells: Complex, along: Complex): Complex {
-  const coefficients = matMul(transposed(cells), along);
+function stripMatrices(cells: Complex, along: Complex, device?: Device): Complex {
+  const coefficients = placed(matMul(transposed(cells), along), device);
   const size = (columnsOf(along) + 1) / 2;
-  const toeplitz = new Int32Array(size * size).map((_, k) => Math.floor(k / size) - (k % size) + size - 1);
-  return take(tf.reshape(coefficients, [-1, columnsOf(along), 2]), toeplitz, [size, size]);
+  return take(tf.reshape(coefficients, [-1, columnsOf(along), 2]), toeplitz(size), [size, size]);
 }
 
 /** Laurent's rule across the strips, on their matrices. */
 const acrossStrips = (matrices: Complex, across: Complex): Complex =>
-  matMul(transposed(tf.reshape(matrices, [-1, across.shape[1]!, columnsOf(matrices) ** 2, 2])), across);
+  matMul(
+    transposed(tf.reshape(matrices, [-1, across.shape[1]!, columnsOf(matrices) ** 2, 2])),
+    placed(across, deviceOf(matrices)),
+  );
 
 /** The inverse rule along `axis`, strip by strip, and then Laurent's across. Li, JOSA A 14, 2758 (1997). */
-function inverseRule(reciprocals: Complex, strips: Complex[], axis: number): Convolution {
+function inverseRule(reciprocals: Complex, strips: Complex[], axis: number, device?: Device): Convolution {
   const turned = axis ? transposed : (each: Complex): Complex => each;
-  const inverted = inverse(stripMatrices(turned(reciprocals), strips[axis]), SINGULAR);
+  const inverted = inverse(stripMatrices(turned(reciprocals), strips[axis], device), SINGULAR);
   return { table: turned(acrossStrips(inverted, strips[1 - axis])), inverseAxis: axis };
 }
 
 /** Lines of a medium with εxy, where Dx and Ey are what is continuous. Li, J. Mod. Opt. 45, 1313 (1998). */
-function skewLines([[xx, xy], [yx, yy]]: Complex[][], [along, across]: Complex[]): Convolution[][] {
+function skewLines([[xx, xy], [yx, yy]]: Complex[][], [along, across]: Complex[], device?: Device): Convolution[][] {
   const [inverted, ofY, intoY, rest] = [
     reciprocal(xx),
     divide(xy, xx),
     divide(yx, xx),
     minus(yy, divide(multiply(yx, xy), xx)),
-  ].map((cells) => stripMatrices(cells, along));
+  ].map((cells) => stripMatrices(cells, along, device));
   const normal = inverse(inverted, SINGULAR);
   const mixed = matMul(normal, ofY);
   return [
@@ -122,7 +138,12 @@ function prepare(cut: Cut, rule: Factorization, harmonics: Harmonics): Prepared 
   return { rule, section, patterns, projector: [[1, 0].map(constantTable), [0, 0].map(constantTable)] };
 }
 
-function constitutiveOf(tensors: Tensor3[], prepared: Prepared, { layer, highest }: Cut): Constitutive {
+function constitutiveOf(
+  tensors: Tensor3[],
+  prepared: Prepared,
+  { layer, highest }: Cut,
+  device?: Device,
+): Constitutive {
   const { rule, section, projector, patterns } = prepared;
   const { zz, laurent, skew, ...stated } = painted(tensors, section);
   let { cells } = stated;
@@ -159,7 +180,8 @@ function constitutiveOf(tensors: Tensor3[], prepared: Prepared, { layer, highest
   }
   // Along an axis without edges the two rules are the same.
   const edges = [1, 2].map((axis) => rule === 'li' && zz.shape[axis] > 1);
-  if (skew && edges[0] && !edges[1]) return { ...common, blocks: skewLines(cells as Complex[][], section.strips!) };
+  if (skew && edges[0] && !edges[1])
+    return { ...common, blocks: skewLines(cells as Complex[][], section.strips!, device) };
   return {
     ...common,
     blocks: mapBlocks(cells, (each, i, j) =>
@@ -168,6 +190,7 @@ function constitutiveOf(tensors: Tensor3[], prepared: Prepared, { layer, highest
             reciprocalOf(each, (tensor) => tensor[i][i]!),
             section.strips!,
             i,
+            device,
           )
         : laurent(each),
     ),
@@ -177,16 +200,19 @@ function constitutiveOf(tensors: Tensor3[], prepared: Prepared, { layer, highest
 /** ε and, if any medium is magnetic, μ of a cut through a layer. Its `highest` must be twice the highest orders. */
 export function factorize(
   cut: Cut,
-  harmonics: Harmonics,
-  stated?: Factorization,
+  {
+    harmonics,
+    factorization: stated,
+    device,
+  }: { harmonics: Harmonics; factorization?: Factorization; device?: Device },
 ): { permittivity: Constitutive; permeability?: Constitutive } {
   return scoped(() => {
     const { media } = cut.layer;
     const prepared = prepare(cut, ruleFor(cut.layer, cut.lattice.oblique !== undefined, stated), harmonics);
-    const permittivity = constitutiveOf(media.map(permittivityOf), prepared, cut);
+    const permittivity = constitutiveOf(media.map(permittivityOf), prepared, cut, device);
     if (media.every(({ mu }) => !mu)) return { permittivity };
     const vacuum = diagonal([exact([[1, 0]])]);
     const tensors = media.map(({ mu }) => mu ?? vacuum);
-    return { permittivity, permeability: constitutiveOf(tensors, prepared, cut) };
+    return { permittivity, permeability: constitutiveOf(tensors, prepared, cut, device) };
   });
 }

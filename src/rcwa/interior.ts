@@ -10,7 +10,7 @@ import { isIncoherent } from './incoherent.js';
 import { thicknessOf } from './marks.js';
 import type { AllFields } from './maxwell.js';
 import { fieldsOnPlanes, maxwellIn, partsOf } from './planes.js';
-import { platesOf, type Plate, type Slice } from './plates.js';
+import { platesOnCpu, type Plate, type Slice } from './plates.js';
 import { statesOf } from './polarization.js';
 import { countPoints, type Problem } from './problem.js';
 import { incidentFlux, inSpecularOrder, overBatches } from './response.js';
@@ -46,7 +46,7 @@ export function lookInside<T>(problem: Problem, settings: Settings, read: (insid
     : Array.from({ length: countPoints(problem) }, (_, point) => [point]);
   return overBatches(problem, { ...settings, onFraction: undefined }, batches, (batch, own) => {
     const { harmonics } = own;
-    const [lit, layers] = [sceneOf(batch, harmonics), platesOf(batch, own)];
+    const [lit, layers] = [sceneOf(batch, harmonics), platesOnCpu(batch, own)];
     // Only s and p keep to one sector.
     const scene = { ...lit, staysPlanar: lit.staysPlanar && !batch.states };
     refuseIncoherent(layers.flat());

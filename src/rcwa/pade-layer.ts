@@ -20,7 +20,7 @@ export function planLayer(
   idle: SectorWavevectors[] = [],
   known?: TanhPlan,
 ): PadeLayer {
-  const real = settings.shortcuts && !isRecording() && symmetriesOf(section).real;
+  const real = settings.shortcuts && !settings.device && !isRecording() && symmetriesOf(section).real;
   if (real) settings.used.add('real-arithmetic');
   const partIn = (sector: SectorWavevectors): PadeLayer['parts'][number] =>
     scoped(() => {

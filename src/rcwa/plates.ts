@@ -16,7 +16,7 @@ export type Plate = Slice | { kind: 'repeat'; count: number; plates: Plate[] };
 
 /** The plates of each layer, from the top. Layers that are the same object give the same plates. */
 export function platesOf(structure: CheckedStructure, settings: Settings): Plate[][] {
-  const { harmonics, factorization, shortcuts, used } = settings;
+  const { harmonics, shortcuts, used } = settings;
   const highest = harmonics.extent.map((order) => 2 * order);
   const made = new Map<Stratum, Plate[]>();
 
@@ -36,11 +36,7 @@ export function platesOf(structure: CheckedStructure, settings: Settings): Plate
     return Array.from({ length: slices }, (_, slice) => ({
       kind: 'patterned',
       thickness,
-      ...factorize(
-        { layer, lattice: structure, height: 1 - (slice + 0.5) / slices, highest },
-        harmonics,
-        factorization,
-      ),
+      ...factorize({ layer, lattice: structure, height: 1 - (slice + 0.5) / slices, highest }, settings),
     }));
   }
 
@@ -52,3 +48,7 @@ export function platesOf(structure: CheckedStructure, settings: Settings): Plate
 
   return structure.strata.map(reuse);
 }
+
+/** For fields and sources, whose O(n²) work on the plates is done on the CPU. */
+export const platesOnCpu = (structure: CheckedStructure, settings: Settings): Plate[][] =>
+  platesOf(structure, { ...settings, device: undefined });

@@ -9,7 +9,7 @@ import type { Listeners, Settings } from './settings.js';
 type Sample = { harmonics: Harmonics; points: number[]; R: Float64Array; T: Float64Array };
 
 /** For each point of `finer`, the largest change of an order's efficiency or of a total. */
-function changes(coarser: Sample, finer: Sample): number[] {
+export function changesBetween(coarser: Sample, finer: Sample): number[] {
   const columns = finer.R.length / finer.points.length / finer.harmonics.count;
   const places = finer.harmonics.orders.map(([m, n]) => coarser.harmonics.placeOf(m, n));
   const rows = new Map(coarser.points.map((point, row) => [point, row]));
@@ -66,7 +66,7 @@ export function refine(problem: Problem, search: Search, listeners: Listeners): 
     tf.dispose(response);
     response = scoped(() => respond(atPoints(problem, count, points), { ...trial, onFraction }));
     const sample = { harmonics: settings.harmonics, points, R: valuesOf(response.R), T: valuesOf(response.T) };
-    const changed = previous && changes(previous, sample);
+    const changed = previous && changesBetween(previous, sample);
     changed?.forEach((change, row) => {
       // An error that falls as 1/size leaves change/(growth − 1). The change before guards against a chance agreement.
       const point = points[row];

@@ -11,13 +11,13 @@ import type { Settings } from './settings.js';
 
 // Checks that keep a meaningless result from passing for a good one.
 
-const WORST_IMBALANCE = 1e-6;
+const WORST_IMBALANCE = { double: 1e-6, single: 5e-3 };
 const WORST_APPROXIMATE_GAIN = 1e-2;
 
 /** Throws if a result is not finite, or breaks the energy balance that every factorisation keeps at any truncation. */
 export function checkResponse(
   { media, strata, oblique }: Problem,
-  { factorization }: Settings,
+  { factorization, device }: Settings,
   { R, T }: Response,
 ): void {
   const [points, orders, columns] = R.shape;
@@ -29,10 +29,12 @@ export function checkResponse(
   if (!absorbed.every(Number.isFinite)) {
     throw new ComputationError('the result is not finite; check the sizes, the permittivities and the unit');
   }
-  if (absorbed.every((each) => Math.abs(each) <= WORST_IMBALANCE)) return;
+  const precision = device?.info.precision ?? 'double';
+  const allowed = WORST_IMBALANCE[precision];
+  if (absorbed.every((each) => Math.abs(each) <= allowed)) return;
 
   const lossless = media.every(({ medium }) => valuesOf(medium.loss).every((loss) => loss === 0));
-  const worst = absorbed.find((each) => each < -WORST_IMBALANCE || (lossless && each > WORST_IMBALANCE));
+  const worst = absorbed.find((each) => each < -allowed || (lossless && each > allowed));
   if (worst === undefined || media.some(({ medium }) => hasGain(medium))) return;
   // A density a little outside 0 to 1 turns loss into gain.
   const overshoots = leavesOf(strata).some(
@@ -45,10 +47,11 @@ export function checkResponse(
       !['li', 'laurent', 'fft'].includes(ruleFor(each, oblique !== undefined, factorization)),
   );
   if ((overshoots || (approximate && worst > -WORST_APPROXIMATE_GAIN)) && !lossless) return;
-  throw new ComputationError(
-    `the result breaks the energy balance (1 − R − T = ${worst.toPrecision(2)}). A metal with no loss can make a ` +
-      'convolution matrix singular; give it some loss or change the orders',
-  );
+  const cause =
+    precision === 'single'
+      ? 'Single precision is too coarse for this structure; use double'
+      : 'A metal with no loss can make a convolution matrix singular; give it some loss or change the orders';
+  throw new ComputationError(`the result breaks the energy balance (1 − R − T = ${worst.toPrecision(2)}). ${cause}`);
 }
 
 export function gainWarnings({ media }: Problem): string[] {

@@ -2,6 +2,7 @@ import tf from '../backends/tfjs.cjs';
 import { take, type Complex } from '../linalg/complex.js';
 import { norms } from '../linalg/dense.js';
 import { exact } from '../linalg/exact.js';
+import { precisionOf } from '../linalg/placement.js';
 import { patternOf, sparseMultiply, type Sparse } from '../linalg/sparse.js';
 import { unrecorded } from '../linalg/tape.js';
 import { scoped } from '../linalg/tree.js';
@@ -37,6 +38,8 @@ function scalarBasis(harmonics: Harmonics, parity: Parity): ScalarBasis {
     .filter(({ places }, k) => k === 0 || places.some((place) => place >= 0));
   return { parity, members: images[0].places, images };
 }
+
+const ROUNDING = { double: 1e-12, single: 1e-6 };
 
 type Values = { pattern: Sparse['pattern']; values: Float64Array };
 
@@ -99,7 +102,8 @@ class Space {
     if (this.size === 0) return false;
     return unrecorded(() => {
       const whole = norms(full);
-      return scoped(() => norms(this.restrict(full))).some((part, point) => part > 1e-12 * whole[point]);
+      const rounding = ROUNDING[precisionOf(full)];
+      return scoped(() => norms(this.restrict(full))).some((part, point) => part > rounding * whole[point]);
     });
   }
 

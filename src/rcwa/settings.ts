@@ -1,6 +1,7 @@
 import { InputError } from '../errors.js';
 import { MAX_SLICES } from '../geometry/structure.js';
 import { checkChoice, checkKeys, checkList, checkValues, checkWhole, POSITIVE } from '../linalg/input.js';
+import type { Device } from '../linalg/placement.js';
 import { FACTORIZATIONS, type Factorization } from './factorization.js';
 import type { Harmonics } from './harmonics.js';
 import { RECURSIONS, type Recursion } from './recursions.js';
@@ -60,6 +61,8 @@ export interface Settings {
   recursion: Recursion;
   shortcuts: boolean;
   memoryLimit?: number;
+  /** Where the matrices are; on the CPU, if absent. */
+  device?: Device;
   /** On how many planes fields are wanted, for the memory budget. */
   planes?: number;
   /** Collects the shortcuts taken. */

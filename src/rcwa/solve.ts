@@ -4,7 +4,8 @@ import { scoped } from '../linalg/tree.js';
 import type { Light } from './light.js';
 import { readProblem, type Problem } from './problem.js';
 import { respond, type Response } from './response.js';
-import { checkOptions, type Listeners, type Settings, type SolverOptions } from './settings.js';
+import { deviceUse } from './rounding.js';
+import { checkOptions, warnOnce, type Listeners, type Settings, type SolverOptions } from './settings.js';
 import { solutionOf, type Solution } from './solution.js';
 import { chooseTruncation, type Truncation } from './truncation.js';
 
@@ -13,14 +14,16 @@ export function solveProblem(
   options: SolverOptions & Listeners,
 ): { response: Response; settings: Settings; truncation: Truncation } {
   const recording = isRecording();
-  const { settings, truncation, response } = chooseTruncation(problem, options, {
-    derivative: recording,
-    allPoints: recording,
-  });
-  if (response && !recording) return { response, settings, truncation };
-  settings.used.clear();
-  const onFraction = (fraction: number): void => options.onProgress?.({ stage: 'solving', fraction });
-  return { response: respond(problem, { ...settings, onFraction }), settings, truncation };
+  const purpose = { derivative: recording, allPoints: recording, withoutDeviceUse: true };
+  const { settings, truncation, response: found } = chooseTruncation(problem, options, purpose);
+  const solveAfresh = (): Response => {
+    settings.used.clear();
+    const onFraction = (fraction: number): void => options.onProgress?.({ stage: 'solving', fraction });
+    return respond(problem, { ...settings, onFraction });
+  };
+  const response = found && !recording ? found : solveAfresh();
+  if (settings.device) truncation.device = deviceUse(problem, settings, options.onWarning ?? warnOnce, response);
+  return { response, settings, truncation };
 }
 
 /** Diffracts `light` from `structure`. Any number in either may be a tensor, and results carry its gradient. */

@@ -2,10 +2,11 @@ import tf from '../backends/tfjs.cjs';
 import { add, sliceAxis, type Complex } from '../linalg/complex.js';
 import { columnsOf } from '../linalg/dense.js';
 import { valuesOf } from '../linalg/exact.js';
+import { placed } from '../linalg/placement.js';
 import { sumOf } from '../linalg/primitive.js';
 import { times } from '../linalg/sparse.js';
 import { isRecording } from '../linalg/tape.js';
-import { scoped, tensorsIn } from '../linalg/tree.js';
+import { mapTensors, scoped, tensorsIn } from '../linalg/tree.js';
 import { mapSources, readOut, solveWithAdjoint, type Stack } from './adjoint.js';
 import { chainsOf, propagate, type Waves } from './chain.js';
 import { symmetriesOf } from './convolution.js';
@@ -96,7 +97,8 @@ function solveApart(stack: Stack, sectors: Sector[], settings: Settings): Comple
 // With more columns of light than this share of the harmonics, recording the whole solve is cheaper.
 const ADJOINT_COLUMNS = { least: 4, share: 0.1 };
 
-function solveWithShortcuts(stack: Stack, mount: Mount, settings: Settings): Complex | undefined {
+/** The shortcuts are chosen from `stack` where it is, and `moved` is the same on the device. */
+function solveWithShortcuts(stack: Stack, moved: Stack, mount: Mount, settings: Settings): Complex | undefined {
   const { harmonics, used } = settings;
   const recording = isRecording();
   const patterned = leafSections(stack.sections).filter((section) => section.kind === 'patterned');
@@ -117,9 +119,9 @@ function solveWithShortcuts(stack: Stack, mount: Mount, settings: Settings): Com
     patterned.every(({ permittivity }) => permittivity.patterns.length === 0);
   const attempt = { ...settings, used: new Set(used) };
   let waves: Complex | undefined;
-  if (!recording) waves = solveForValues(lit, stack, attempt);
-  else if (keepsApart) waves = solveApart(stack, sectors, attempt);
-  else waves = solveWithAdjoint(stack, { frame: wholeSector(harmonics), lit, idle }, attempt);
+  if (!recording) waves = solveForValues(lit, moved, attempt);
+  else if (keepsApart) waves = solveApart(moved, sectors, attempt);
+  else waves = solveWithAdjoint(moved, { frame: wholeSector(harmonics), lit, idle }, attempt);
   if (!waves) return undefined;
 
   for (const shortcut of attempt.used) used.add(shortcut);
@@ -141,13 +143,14 @@ function withRecursion(stack: Stack, { recursion, harmonics }: Settings): Stack 
   };
 }
 
-/** The waves that leave the stack at its top and its bottom, and those at its taps. */
+/** The waves that leave the stack at its top and its bottom, and those at its taps. All between is on the device. */
 export function solveStack(stack: Stack, mount: Mount, settings: Settings): { leaving: Waves; taps: Waves[] } {
   return scoped(() => {
+    const moved = settings.device ? mapTensors(stack, (tensor) => placed(tensor, settings.device)) : stack;
     const all =
-      solveWithShortcuts(stack, mount, settings) ??
-      solveIn([wholeSector(settings.harmonics)], withRecursion(stack, settings), settings);
-    const blocks = tf.split(all, blocksRead(stack), 2);
+      solveWithShortcuts(stack, moved, mount, settings) ??
+      solveIn([wholeSector(settings.harmonics)], withRecursion(moved, settings), settings);
+    const blocks = tf.split(placed(all, undefined), blocksRead(stack), 2);
     const pairAt = (k: number): Waves => ({ up: blocks[2 * k], down: blocks[2 * k + 1] });
     return { leaving: pairAt(0), taps: stack.taps.map((_, k) => pairAt(k + 1)) };
   });

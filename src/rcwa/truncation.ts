@@ -1,8 +1,9 @@
+import { deviceChoice } from '../backends/selection.js';
 import tf from '../backends/tfjs.cjs';
 import { InputError } from '../errors.js';
 import { reciprocalVectors } from '../geometry/lattice.js';
 import { isBox } from '../geometry/shapes.js';
-import { leavesOf, variesAlong } from '../geometry/structure.js';
+import { hasOnlyFilms, leavesOf, variesAlong } from '../geometry/structure.js';
 import { largest } from '../linalg/arithmetic.js';
 import { real } from '../linalg/complex.js';
 import { valuesOf } from '../linalg/exact.js';
@@ -13,16 +14,19 @@ import { circularHarmonics, rectangularHarmonics, type Harmonics } from './harmo
 import type { Problem } from './problem.js';
 import { refine, type Refinement, type Search } from './refinement.js';
 import type { Response } from './response.js';
+import { deviceUse, type DeviceUse } from './rounding.js';
 import { gainWarnings, omitsPropagatingOrders } from './sanity.js';
 import { warnOnce, type Listeners, type Settings, type SolverOptions } from './settings.js';
 
-/** The truncation of a solve. The optional fields are there if it was searched for. */
+/** The truncation of a solve, and its arithmetic. The fields from `converged` on are there if it was searched for. */
 export interface Truncation {
   /** The largest |m| and |n|. */
   orders: [m: number, n: number];
   harmonics: number;
   /** Of sloped layers that state none. */
   slices?: number;
+  /** Absent if the work was done by `blas` or `wasm`, as that on films always is. */
+  device?: DeviceUse;
   /** Whether `error` is within the tolerance. */
   converged?: boolean;
   /** The estimated error of any efficiency; absent if not even two truncations could be compared. */
@@ -91,15 +95,36 @@ export function holding(solver: SolverOptions = {}, { orders, harmonics, slices 
 
 export type Chosen = { settings: Settings; truncation: Truncation; response?: Response };
 
-/** Settles the orders and slices: those stated, or by a search for the tolerance in every efficiency. */
-export function chooseTruncation(
+interface Purpose extends Need {
+  allOrdersLit?: boolean;
+  /** In double precision, whatever the backend has. */
+  double?: boolean;
+  /** For a caller that is about to solve, and can give `deviceUse` the response. */
+  withoutDeviceUse?: boolean;
+}
+
+function deviceFor(
   problem: Problem,
-  options: SolverOptions & Listeners,
-  need: Need & { allOrdersLit?: boolean },
-): Chosen {
+  { method, recursion = 'star', onWarning = warnOnce }: SolverOptions & Listeners,
+  { double }: Purpose,
+): Settings['device'] {
+  const choice = deviceChoice();
+  const device = double ? choice?.double : choice?.device;
+  if (!choice || !device || hasOnlyFilms(problem)) return undefined;
+  if (choice.caution) onWarning(choice.caution);
+  if (device.info.gpu && (method === 'eig' || recursion !== 'star'))
+    onWarning(
+      'no GPU has an eigensolver here, so each layer goes to the CPU and back; the defaults of solver.method and solver.recursion need none.',
+    );
+  return device;
+}
+
+/** Settles the orders and slices: those stated, or by a search for the tolerance in every efficiency. */
+export function chooseTruncation(problem: Problem, options: SolverOptions & Listeners, need: Purpose): Chosen {
   const { factorization, method = 'auto', recursion = 'star', tolerance = 1e-3, memoryLimit } = options;
   const { onWarning = warnOnce } = options;
   const shortcuts = (options.shortcuts ?? true) && recursion === 'star';
+  const device = deviceFor(problem, options, need);
   const varying = varyingAxes(problem);
   const axes = varying.filter(Boolean).length;
   const ordersAt = ladder(problem, varying, GROWTH[axes]);
@@ -115,7 +140,7 @@ export function chooseTruncation(
     const size = { harmonics, slices, method, shortcuts, memoryLimit };
     if (required) checkMemory(problem, size, need, options.harmonics ? 'solver.harmonics' : 'solver.orders');
     else if (!fits(problem, size, need)) return undefined;
-    return { ...size, harmonics: harmonics.list(), factorization, recursion, used: new Set() };
+    return { ...size, harmonics: harmonics.list(), factorization, recursion, device, used: new Set() };
   };
 
   gainWarnings(problem).forEach((warning) => onWarning(warning));
@@ -178,5 +203,7 @@ export function chooseTruncation(
       );
     }
   }
-  return { settings, truncation, response: searches.at(-1)?.response };
+  const response = searches.at(-1)?.response;
+  if (device && !need.withoutDeviceUse) truncation.device = deviceUse(problem, settings, onWarning, response);
+  return { settings, truncation, response };
 }

@@ -1,3 +1,4 @@
+import { describeDevice } from '../backends/device/device.js';
 import type { Convergence } from '../metrology/convergence.js';
 import type { SourceResults, SourceRow, SourceValues } from '../metrology/radiation.js';
 import type { BuiltInMaterial } from '../materials/built-in.js';
@@ -35,7 +36,7 @@ export function circumstances({
   truncation,
   shortcuts,
 }: Pick<Circumstances, 'truncation'> & Partial<Circumstances>): string {
-  const { orders, harmonics, slices, error } = truncation;
+  const { orders, harmonics, slices, error, device } = truncation;
   const parts = [
     harmonics === 1
       ? '1 harmonic'
@@ -43,6 +44,8 @@ export function circumstances({
   ];
   if (slices) parts.push(`${slices} slices`);
   if (error !== undefined) parts.push(`chosen by search, estimated error ${error.toExponential(0)}`);
+  if (device) parts.push(`in ${describeDevice(device)}`);
+  if (device?.roundingError) parts.push(`estimated rounding error ${device.roundingError.toExponential(0)}`);
   return `${parts.join(', ')}.${shortcuts ? ` Shortcuts: ${shortcuts.join(', ') || 'none'}.` : ''}`;
 }
 

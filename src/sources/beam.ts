@@ -10,7 +10,7 @@ import { refuseIncoherent } from '../rcwa/interior.js';
 import type { Light } from '../rcwa/light.js';
 import { thicknessOf } from '../rcwa/marks.js';
 import { fieldsOnPlanes } from '../rcwa/planes.js';
-import { platesOf, type Plate } from '../rcwa/plates.js';
+import { platesOnCpu, type Plate } from '../rcwa/plates.js';
 import { readProblem, type Problem } from '../rcwa/problem.js';
 import { otherSide, scatter, sceneAround, unitFlux, type Excitation, type Scene } from '../rcwa/scatter.js';
 import type { Listeners, Settings, SolverOptions } from '../rcwa/settings.js';
@@ -56,7 +56,7 @@ type Lit = { scene: Scene; plates: Plate[]; incident: NonNullable<Excitation['in
 
 /** The sum of `work` over the plane waves of the beam, at one point of the light. */
 function overSpectrum<Sums>(beam: CheckedBeam, point: Problem, settings: Settings, work: (lit: Lit) => Sums): Sums {
-  const plates = platesOf(point, settings).flat();
+  const plates = platesOnCpu(point, settings).flat();
   refuseIncoherent(plates);
   const tilt = product(entryIndex(point), imaginary(unitVector(point.points.theta)));
   const center = product(unitVector(point.points.phi), tf.expandDims(tilt, 1));

@@ -11,7 +11,7 @@ import type { Waves } from '../rcwa/chain.js';
 import { refuseIncoherent } from '../rcwa/interior.js';
 import type { Light } from '../rcwa/light.js';
 import { fieldsOnPlanes } from '../rcwa/planes.js';
-import { platesOf } from '../rcwa/plates.js';
+import { platesOnCpu } from '../rcwa/plates.js';
 import { readProblem, type Problem } from '../rcwa/problem.js';
 import { sceneAround, type Scene } from '../rcwa/scatter.js';
 import { warnOnce, type Listeners, type Settings, type SolverOptions } from '../rcwa/settings.js';
@@ -63,7 +63,7 @@ function readDipole(dipole: Dipole): CheckedDipole {
 }
 
 function emitterIn(point: Problem, { position }: CheckedDipole, settings: Settings): Emitter {
-  const plates = platesOf(point, settings).flat();
+  const plates = platesOnCpu(point, settings).flat();
   refuseIncoherent(plates);
   return openAt(point, plates, position, settings.slices);
 }

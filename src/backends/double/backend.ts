@@ -1,12 +1,18 @@
+import type { Device, DeviceArray } from '../device/device.js';
 import tf from '../tfjs.cjs';
 import { BufferPool } from './buffers.js';
 
 type DataId = object;
 type Values = tf.backend_util.BackendValues;
 
+type Residence = { device: Device; array: DeviceArray };
+
 interface Stored {
-  /** Every numeric dtype is held as doubles; `strings` holds the one other. */
-  values: Float64Array;
+  /** Every numeric dtype is held as doubles; `strings` holds the one other. On a device, absent until it is read. */
+  values?: Float64Array;
+  residence?: Residence;
+  /** Set for a tensor that was made as zeros, which a device can make for itself. */
+  isZeros?: boolean;
   strings?: Uint8Array[];
   dtype: tf.DataType;
   references: number;
@@ -16,10 +22,39 @@ interface Stored {
 export class DoubleBackend extends tf.KernelBackend {
   private readonly store = new tf.DataStorage<Stored>(this, tf.engine());
   private readonly pool = new BufferPool();
+  /** Whether any tensor has ever been on a device. */
+  hasResidents = false;
 
-  /** The tensor's own storage, which only the kernel that allocated it may write. */
-  values(tensor: tf.TensorInfo): Float64Array {
-    return this.store.get(tensor.dataId).values;
+  /** The tensor's own storage, which only the kernel that allocated it may write. A device's is read back first. */
+  values({ dataId }: { dataId: DataId }): Float64Array {
+    const stored = this.store.get(dataId);
+    if (!stored.values) {
+      const read = stored.residence!.device.read(stored.residence!.array);
+      (stored.values = this.pool.take(read.length)).set(read);
+    }
+    return stored.values;
+  }
+
+  residence(tensor: tf.TensorInfo): Residence | undefined {
+    return this.store.get(tensor.dataId).residence;
+  }
+
+  /** A new tensor that owns an array on a device. */
+  adopt(residence: Residence, shape: number[]): tf.TensorInfo {
+    const dataId = {};
+    this.hasResidents = true;
+    this.store.set(dataId, { residence, dtype: 'float32', references: 1 });
+    return { dataId, shape, dtype: 'float32' };
+  }
+
+  filled(shape: number[], dtype: tf.DataType, value: number): tf.TensorInfo {
+    const tensor = this.create(shape, dtype, (values) => values.fill(value));
+    this.store.get(tensor.dataId).isZeros = value === 0;
+    return tensor;
+  }
+
+  isZeros(tensor: tf.TensorInfo): boolean {
+    return this.store.get(tensor.dataId).isZeros ?? false;
   }
 
   /** A new tensor that `fill` must write whole. Nothing is left behind if `fill` throws. */
@@ -59,8 +94,9 @@ export class DoubleBackend extends tf.KernelBackend {
   }
 
   override readSync(dataId: DataId): Values {
-    const { values, strings, dtype } = this.store.get(dataId);
+    const { strings, dtype } = this.store.get(dataId);
     if (strings) return strings;
+    const values = this.values({ dataId });
     if (dtype === 'int32') return Int32Array.from(values);
     if (dtype === 'bool') return Uint8Array.from(values);
     // A copy, since the pool reuses the storage. The types of tfjs know no Float64Array.
@@ -75,7 +111,8 @@ export class DoubleBackend extends tf.KernelBackend {
     if (!this.store.has(dataId)) return true;
     const stored = this.store.get(dataId);
     if (--stored.references > 0 && !force) return false;
-    this.pool.give(stored.values);
+    if (stored.values) this.pool.give(stored.values);
+    stored.residence?.device.release(stored.residence.array);
     this.store.delete(dataId);
     return true;
   }

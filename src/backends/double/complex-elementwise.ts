@@ -75,5 +75,6 @@ export const complexElementwiseKernels: KernelTable = {
   ComplexSqrt: sqrt,
   ComplexTake: take,
   ComplexScatter: scatter,
+  Move: (backend, { x }) => backend.create(x.shape, x.dtype, (out) => out.set(backend.values(x))),
   WithDerivative: (backend, inputs) => backend.alias(inputs[0], inputs[0].shape),
 };

@@ -1,3 +1,4 @@
+import { runOnDevice } from '../device/dispatch.js';
 import tf from '../tfjs.cjs';
 import { DoubleBackend, type Kernel } from './backend.js';
 import { complexElementwiseKernels } from './complex-elementwise.js';
@@ -22,7 +23,8 @@ function register(kernelName: string, double: Kernel<never> | undefined): void {
       let exotic = isExotic(attrs?.dtype);
       for (const key in inputs) exotic ||= isExotic(inputs[key]?.dtype);
       const kernel = double && (!exotic || ANY_DTYPE.has(kernelName)) ? double : fallback;
-      return kernel(backend as DoubleBackend, inputs as Record<string, tf.TensorInfo>, attrs as never);
+      const parts = [backend as DoubleBackend, inputs as Record<string, tf.TensorInfo>, attrs as never] as const;
+      return runOnDevice(kernelName, ...parts) ?? kernel(...parts);
     },
   });
 }

@@ -171,9 +171,9 @@ export const layoutKernels: KernelTable = {
     return parts.map((part) => ({ ...part, shape: value.shape.toSpliced(axis, 1) }));
   },
   Fill: (backend, _, { shape, value, dtype }: tf.FillAttrs) =>
-    backend.create(shape, dtype ?? tf.util.inferDtype(value), (out) => out.fill(+value)),
-  ZerosLike: (backend, { x }) => backend.create(x.shape, x.dtype, (out) => out.fill(0)),
-  OnesLike: (backend, { x }) => backend.create(x.shape, x.dtype, (out) => out.fill(1)),
+    backend.filled(shape, dtype ?? tf.util.inferDtype(value), +value),
+  ZerosLike: (backend, { x }) => backend.filled(x.shape, x.dtype, 0),
+  OnesLike: (backend, { x }) => backend.filled(x.shape, x.dtype, 1),
   Range: range,
   LinSpace: (backend, _, { start, stop, num }: tf.LinSpaceAttrs) =>
     sequence(backend, num, 'float32', (i) => start + ((stop - start) * i) / Math.max(num - 1, 1)),

@@ -2,6 +2,7 @@ import tf from '../../backends/tfjs.cjs';
 import { multiply, type Complex } from '../complex.js';
 import { inverse, matMul, rowsOf } from '../dense.js';
 import { exact, valuesOf } from '../exact.js';
+import { deviceOf, placed } from '../placement.js';
 import { runPrimitive, withDerivative } from '../primitive.js';
 import { isRecording, unrecorded } from '../tape.js';
 import { scoped } from '../tree.js';
@@ -26,9 +27,11 @@ export function spectralFunctions<Point extends { values: ComplexNumber[] }>(
 ): Complex[] {
   return scoped(() => {
     const size = rowsOf(a);
-    const [vectors, eigenvalues] = unrecorded(() =>
+    const [found, eigenvalues] = unrecorded(() =>
       tf.split(runPrimitive('ComplexEig', { a }, {}), [size, 1], a.rank - 3),
     );
+    // No device has an eigensolver, so that one step is the CPU's.
+    const vectors = unrecorded(() => placed(found, deviceOf(a)));
     const inverted = unrecorded(() => inverse(vectors, DEFECTIVE));
     const spectrum = valuesOf(eigenvalues);
     const points = Array.from({ length: spectrum.length / 2 }, (_, k) =>

@@ -3,6 +3,7 @@ import { ComputationError } from '../../errors.js';
 import { combine, multiply, subtract, type Complex } from '../complex.js';
 import { factor, identityLike, largestNorm, matMul, norms, solveWith } from '../dense.js';
 import { exact } from '../exact.js';
+import { precisionOf } from '../placement.js';
 import { unrecorded } from '../tape.js';
 import { scoped } from '../tree.js';
 import { polynomial, powersUpTo } from './polynomial.js';
@@ -14,6 +15,7 @@ const DENOMINATOR = [1, 21, 35, 7];
 // Convergence is of order 7, so one more step from here settles the value and also its derivative.
 const LAST_STEP_BELOW = 1e-2;
 const MAX_STEPS = 14;
+const TRUSTED = { double: { inverse: 1e7, residual: 1e-9 }, single: { inverse: 1e4, residual: 1e-2 } };
 
 function failure(cause: string): ComputationError {
   return new ComputationError(`the matrix square root did not converge: ${cause}. The method "auto" has no such limit`);
@@ -54,9 +56,10 @@ export function sqrtm(a: Complex, rotation = 0): { root: Complex; inverseRoot: C
     }
 
     // Rounding can push an eigenvalue off zero or off the cut, and the iteration then settles on noise.
-    if (largestNorm(state.z) > 1e7) throw failure(SINGULAR);
+    const trusted = TRUSTED[precisionOf(a)];
+    if (largestNorm(state.z) > trusted.inverse) throw failure(SINGULAR);
     const residual = unrecorded(() => scoped(() => largestNorm(subtract(matMul(state.y, state.y), normalised))));
-    if (residual > 1e-9) throw failure(ON_THE_CUT);
+    if (residual > trusted.residual) throw failure(ON_THE_CUT);
     return { root: multiply(normalisation(-0.5), state.y), inverseRoot: multiply(normalisation(0.5), state.z) };
   });
 }

@@ -1,5 +1,6 @@
 import type { Complex } from '../complex.js';
 import { largestNorm, rowsOf, type Product } from '../dense.js';
+import { precisionOf } from '../placement.js';
 import { unrecorded } from '../tape.js';
 import { scoped } from '../tree.js';
 import { evenTerms, oddTerms, padeCoefficients, polynomial, powersUpTo } from './polynomial.js';
@@ -23,6 +24,8 @@ export interface Spectrum {
   spread: number;
   /** How many eigenvalues there are. */
   size: number;
+  /** Whether Z is in single precision. */
+  single?: boolean;
 }
 
 /**
@@ -35,19 +38,20 @@ export function spectrumOf(powers: Complex[]): Spectrum {
   const binomial = [1];
   for (let k = 1; k <= p; k++) binomial.push((binomial[k - 1] * (-radius / 2) * (p - k + 1)) / k);
   const shifted = (): Complex => polynomial(binomial.toReversed(), powers);
-  return { radius, size: rowsOf(powers[0]), spread: unrecorded(() => scoped(() => largestNorm(shifted()))) ** (1 / p) };
+  const spread = unrecorded(() => scoped(() => largestNorm(shifted()))) ** (1 / p);
+  return { radius, spread, size: rowsOf(powers[0]), single: precisionOf(powers[0]) === 'single' };
 }
 
 /**
  * The error of the Padé approximant to exp(−2x) at x² = re + i·im, which is that of the slab's S-matrix, over the error
  * allowed: a few roundings, or for a decaying wave a tenth of the rounding of its denominator, cosh x.
  */
-function errorAt(order: number, re: number, im: number): number {
+function errorAt(order: number, re: number, im: number, single = false): number {
   const size = Math.hypot(re, im);
   const decay = Math.sqrt(Math.max(0, size + re) / 2);
   let error = (2 * Math.sqrt(size)) ** (2 * order + 1) / (2 * order + 1);
   for (let k = 1; k <= order; k++) error /= (order + k) ** 2;
-  const allowed = Number.EPSILON * Math.max(4, Math.cosh(decay) / 10);
+  const allowed = (single ? 2 ** -28 : Number.EPSILON) * Math.max(4, Math.cosh(decay) / 10);
   return (error * Math.exp(-2 * decay + re / (2 * order + 1))) / allowed;
 }
 
@@ -55,13 +59,13 @@ function errorAt(order: number, re: number, im: number): number {
  * The largest error on the edge of the two discs' overlap. In a dielectric the large eigenvalues are those of decaying
  * waves, near the positive axis, which need a lower degree than travelling ones.
  */
-function worstError(order: number, radius: number, spread: number): number {
+function worstError(order: number, radius: number, spread: number, single?: boolean): number {
   let worst = 0;
   for (let step = 0; step <= 32; step++) {
     const [cos, sin] = [Math.cos((step * Math.PI) / 32), Math.sin((step * Math.PI) / 32)];
     const along = (radius / 2) * cos;
     const reach = Math.min(radius, along + Math.sqrt(Math.max(0, spread ** 2 - ((radius / 2) * sin) ** 2)));
-    if (reach > 0) worst = Math.max(worst, errorAt(order, reach * cos, reach * sin));
+    if (reach > 0) worst = Math.max(worst, errorAt(order, reach * cos, reach * sin, single));
   }
   return worst;
 }
@@ -83,21 +87,21 @@ const LADDER = [
 
 // The denominator spans cosh √Z, and its rounding grows with that: to about 1e-14 of a result at √Z = 9, and 1e-13 at
 // 13. Large matrices are rounded that much anyway, and there a halving is dear.
-const largestRoot = (size: number): number => (size < 256 ? 9 : 13);
+const largestRoot = ({ size, single }: Spectrum): number => (single ? +(process.env.ROOT ?? 4) : size < 256 ? 9 : 13);
 
 /** Whether the tighter bound from Z⁴, which a high degree needs anyway, is likely to save a large layer a halving. */
-export function isBorderline({ radius, size }: Spectrum): boolean {
-  const halvings = Math.log2(Math.sqrt(radius) / largestRoot(size));
-  return size >= 256 && halvings > 0 && halvings % 1 < 0.3;
+export function isBorderline(spectrum: Spectrum): boolean {
+  const halvings = Math.log2(Math.sqrt(spectrum.radius) / largestRoot(spectrum));
+  return spectrum.size >= 256 && halvings > 0 && halvings % 1 < 0.3;
 }
 
 /** The cheapest plan that is right to rounding on each of the spectra. */
 export function planTanh(spectra: Spectrum[]): TanhPlan {
   const root = Math.sqrt(Math.max(...spectra.map(({ radius }) => radius)));
-  for (let halvings = Math.max(0, Math.ceil(Math.log2(root / largestRoot(spectra[0].size)))); ; halvings++) {
+  for (let halvings = Math.max(0, Math.ceil(Math.log2(root / largestRoot(spectra[0])))); ; halvings++) {
     const shrink = 4 ** -halvings;
     const step = LADDER.find(({ order }) =>
-      spectra.every(({ radius, spread }) => worstError(order, shrink * radius, shrink * spread) <= 1),
+      spectra.every(({ radius, spread, single }) => worstError(order, shrink * radius, shrink * spread, single) <= 1),
     );
     if (step) return { halvings, powers: step.powers, numerator: step.numerator, denominator: step.denominator };
   }

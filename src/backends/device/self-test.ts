@@ -1,0 +1,21 @@
+import { InputError } from '../../errors.js';
+import { withTemporaries, type Device, type DeviceArray } from './device.js';
+
+const SIZE = 5;
+
+/** Throws unless a product and a solve undo each other. Some drivers read back zeros, and report no error. */
+export function testDevice(device: Device): void {
+  const [a, b] = [1, 2].map((seed) => new Float64Array(2 * SIZE * SIZE).map((_, i) => Math.sin(seed + i * i * 0.37)));
+  const back = withTemporaries<DeviceArray, Float64Array | undefined>(device, (temporary) => {
+    const matrix = temporary(device.upload(a));
+    const square = { rows: SIZE, inner: SIZE, columns: SIZE, adjointA: false, adjointB: false };
+    const product = temporary(device.matMul(matrix, temporary(device.upload(b)), square));
+    const factors = device.factor(matrix, SIZE);
+    const shape = { size: SIZE, count: SIZE, side: 'left', adjoint: false } as const;
+    return factors && device.read(temporary(device.solve(temporary(factors), product, shape)));
+  });
+  const { backend, name, precision } = device.info;
+  const tolerance = precision === 'single' ? 1e-4 : 1e-12;
+  if (!back || !b.every((value, i) => Math.abs(back[i] - value) < tolerance))
+    throw new InputError('backend', `"${backend}" gives wrong results on ${name}; update its driver, or use "wasm"`);
+}
