@@ -99,8 +99,9 @@ export async function design(stated: Model & { design?: Design }, options: Desig
   options.onProgress?.({ stage: 'solving the result more finely', fraction: 1 });
   const [pixels, last] = [polished?.x ?? [], run.solverIn(polished ? schedule.polish : stages.at(-1)!)];
   const { objective, truncation } = rater.judge(x, pixels, last);
+  const { verify } = model.design;
   const result: DesignResult = {
-    ...rater.judge(x, pixels, replacing(last, model.design.verify ?? twiceAsFine(truncation))),
+    ...rater.judge(x, pixels, replacing(last, verify ?? twiceAsFine(truncation)), !verify),
     optimized: { objective, truncation },
     ...valuesAt(model, space, x, pixels),
     history: [...outcomes, ...(polished ? [polished] : [])].map(({ history }, k) => ({

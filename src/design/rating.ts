@@ -6,9 +6,12 @@ import { largest, minus, plus, product, smallest } from '../linalg/arithmetic.js
 import { exact, valueOf, valuesOf } from '../linalg/exact.js';
 import { linearize } from '../linalg/linearize.js';
 import { scoped } from '../linalg/tree.js';
+import { withTwiceTheSlices } from '../metrology/setup.js';
 import { readAxis, type Light } from '../rcwa/light.js';
-import type { Listeners, SolverOptions } from '../rcwa/settings.js';
-import { solve } from '../rcwa/solve.js';
+import { readProblem } from '../rcwa/problem.js';
+import { checkOptions, type Listeners, type SolverOptions } from '../rcwa/settings.js';
+import { solutionOf, type Solution } from '../rcwa/solution.js';
+import { solve, solveProblem } from '../rcwa/solve.js';
 import type { Truncation } from '../rcwa/truncation.js';
 import { densityOf, grown, unmakeable } from './density.js';
 import { readObjective, reduced, type CheckedTerm, type Rating, type Scope } from './objectives.js';
@@ -46,6 +49,14 @@ export function structureIn(model: DesignModel, scope: Scope): Structure {
   return Array.isArray(structure?.layers) ? { ...structure, layers: withSubpixels(structure.layers) } : structure;
 }
 
+function solveWithTwiceTheSlices(structure: Structure, light: Light, options: SolverOptions & Listeners): Solution {
+  checkOptions(options, ['onWarning']);
+  const stated = readProblem(structure, light);
+  const problem = { ...stated, strata: stated.strata.map(withTwiceTheSlices) };
+  const { response, settings, truncation } = solveProblem(problem, options);
+  return solutionOf(problem, response, settings, truncation);
+}
+
 const summaryOf = (name: string, all: tf.Tensor[]): Summary => {
   const values = tf.concat(all.map((each) => tf.reshape(each, [-1])));
   return { name, least: smallest(values), mean: valueOf(tf.mean(values)), most: largest(values) };
@@ -70,14 +81,15 @@ export class Rater {
     this.etches = (etch ? [-1, 0, 1] : [0]).map((sign) => pixels.map((each) => sign * each));
   }
 
-  private rate(named: Scope, densities: tf.Tensor[], solver: SolverOptions): Variant[] {
+  private rate(named: Scope, densities: tf.Tensor[], solver: SolverOptions, finer = false): Variant[] {
     const { model, space, terms } = this;
     return this.etches.map((moves) => {
       const etched = space.grids.map((grid, k) => [grid.name, grown(densities[k], grid, moves[k])]);
       const scope = { ...named, ...Object.fromEntries(etched) };
       const light = made(model.light ?? {}, scope) as Light;
       if (light.wavelength === undefined) throw new InputError('light.wavelength', 'is missing');
-      const solution = solve(structureIn(model, scope), light, { ...solver, onWarning: this.listeners.onWarning });
+      const options = { ...solver, onWarning: this.listeners.onWarning };
+      const solution = (finer ? solveWithTwiceTheSlices : solve)(structureIn(model, scope), light, options);
       const wavelengths = readAxis(light.wavelength, 'light.wavelength').size;
       return { truncation: solution.truncation, ratings: terms.map((term) => term.rate(solution, scope, wavelengths)) };
     });
@@ -155,9 +167,10 @@ export class Rater {
     });
   }
 
-  judge(x: number[], pixels: number[], solver: SolverOptions): Verdict {
+  /** With `finer`, the slices that layers state are doubled. */
+  judge(x: number[], pixels: number[], solver: SolverOptions, finer = false): Verdict {
     return scoped(() => {
-      const variants = this.rate(this.space.scopeOf(exact(x)), this.split(exact(pixels)), solver);
+      const variants = this.rate(this.space.scopeOf(exact(x)), this.split(exact(pixels)), solver, finer);
       const figures = this.terms.flatMap(({ name }, k) => {
         const ratings = variants.map((variant) => variant.ratings[k]);
         const others = Object.keys(ratings[0].figures ?? {});

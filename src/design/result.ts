@@ -61,7 +61,7 @@ export function valuesAt(
   });
 }
 
-/** An ordinary model of a finished design, at the truncation of its result. */
+/** An ordinary model of a finished design, at the truncation of its result. A layer that states slices keeps them. */
 export function designed(model: DesignModel, { parameters, arrays, patterns, truncation }: DesignResult): Model {
   const stated = Object.entries({
     ...arrays,

@@ -40,7 +40,8 @@ export interface Setup {
   read(x: number[], resolution: Resolution, withSlopes: boolean): Reading[];
 }
 
-function withTwiceTheSlices(stratum: Stratum): Stratum {
+/** Doubles the slices that sloped layers state themselves, which `solver.slices` does not reach. */
+export function withTwiceTheSlices(stratum: Stratum): Stratum {
   if (stratum.kind === 'repeat') return { ...stratum, strata: stratum.strata.map(withTwiceTheSlices) };
   const doubles = stratum.kind === 'shapes' && stratum.slices && hasSlope(stratum.figures);
   return doubles ? { ...stratum, slices: 2 * stratum.slices! } : stratum;

@@ -149,6 +149,29 @@ test('two patterns, a period and a polygon’s vertices are designed together', 
   assert.ok(patterns.upper.width.length >= 0.3 && patterns.upper.gap.length >= 0.3);
 });
 
+test('the verification doubles the slices that a layer states, unless `verify` is stated', async () => {
+  const structureOf = (thickness, slices) => {
+    const shapes = [{ line: { bottom: 0.7, top: 0.1 }, material: { n: 2 } }];
+    const layer = { thickness, material: air, shapes, slices };
+    return { lattice: 0.8, superstrate: air, layers: [layer, { repeat: 2, layers: [layer] }], substrate: glass };
+  };
+  const light = { wavelength: 1, polarization: 's' };
+  for (const [verify, slices] of [
+    [undefined, 4],
+    [{ orders: 5 }, 2],
+  ]) {
+    const { objective, optimized, parameters } = await design({
+      parameters: { h: { value: 0.3, min: 0.2, max: 0.4 } },
+      structure: ({ h }) => structureOf(h, 2),
+      light,
+      solver: { orders: 2 },
+      design: { objective: { efficiency: {} }, stages: [{ iterations: 1 }], verify },
+    });
+    close(optimized.objective, solve(structureOf(parameters.h, 2), light, { orders: 2 }).transmittance(0), 1e-12);
+    close(objective, solve(structureOf(parameters.h, slices), light, { orders: 5 }).transmittance(0), 1e-12);
+  }
+});
+
 const rated = (term, solution, wavelengths = 1) =>
   readObjective(term, 'objective')[0].rate(solution, {}, wavelengths).values;
 
