@@ -82,6 +82,19 @@ function ordersOf(orders: ReadyMade['splitter']['orders'], key: string): readonl
   ]);
 }
 
+// An amplitude below this is rounding, such as that of a polarization which the structure does not convert.
+const DARK = 1e-10;
+
+/** In degrees, of those amplitudes that have a phase. */
+function phaseErrorsOf(turned: tf.Tensor): tf.Tensor {
+  const [along, across] = [0, 1].map((part) => valuesOf(entry(turned, -1, part)));
+  return exact(
+    [...along].flatMap((re, k) =>
+      Math.hypot(re, across[k]) < DARK ? [] : [Math.abs((180 / Math.PI) * Math.atan2(across[k], re))],
+    ),
+  );
+}
+
 type Rater<Stated> = {
   keys: string[];
   rate(solution: Solution, stated: Stated, key: string, wavelengths: number): Rating;
@@ -126,8 +139,7 @@ const READY_MADE: { [Name in keyof ReadyMade]: Rater<ReadyMade[Name]> } = {
       const target = targetLike(amplitude.shape.slice(0, -1), beam.target, `${key}.target`, wavelengths);
       const direction = tf.reshape(unitVector(tf.reshape(target, [-1])), [...target.shape, 2]);
       const turned = multiply(direction, amplitude, { conjugateA: true });
-      const error = (): tf.Tensor => tf.abs(product(180 / Math.PI, tf.atan2(entry(turned, -1, 1), real(turned))));
-      return { values: real(turned), figures: { 'phase error (°)': error } };
+      return { values: real(turned), figures: { 'phase error (°)': () => phaseErrorsOf(turned) } };
     },
   },
   jones: {

@@ -57,10 +57,13 @@ function solveWithTwiceTheSlices(structure: Structure, light: Light, options: So
   return solutionOf(problem, response, settings, truncation);
 }
 
-const summaryOf = (name: string, all: tf.Tensor[]): Summary => {
-  const values = tf.concat(all.map((each) => tf.reshape(each, [-1])));
-  return { name, least: smallest(values), mean: valueOf(tf.mean(values)), most: largest(values) };
-};
+/** Nothing for a figure that has no values. */
+function summaryOf(name: string, all: tf.Tensor[]): Summary[] {
+  const parts = all.filter(({ size }) => size > 0).map((each) => tf.reshape(each, [-1]));
+  if (parts.length === 0) return [];
+  const values = tf.concat(parts);
+  return [{ name, least: smallest(values), mean: valueOf(tf.mean(values)), most: largest(values) }];
+}
 
 /** Rates a design. Binary patterns come as all their pixels in a row. */
 export class Rater {
@@ -175,11 +178,11 @@ export class Rater {
         const ratings = variants.map((variant) => variant.ratings[k]);
         const others = Object.keys(ratings[0].figures ?? {});
         return [
-          summaryOf(
+          ...summaryOf(
             name,
             ratings.map(({ values }) => values),
           ),
-          ...others.map((other) =>
+          ...others.flatMap((other) =>
             summaryOf(
               `${name}: ${other}`,
               ratings.map((rating) => rating.figures![other]()),

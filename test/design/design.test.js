@@ -172,6 +172,21 @@ test('the verification doubles the slices that a layer states, unless `verify` i
   }
 });
 
+test('the phase error leaves out waves that are not there', async () => {
+  const figuresUnder = async (polarization) => {
+    const { figures } = await design({
+      parameters: { d: { value: 0.2, min: 0.1, max: 0.4 } },
+      structure: ({ d }) => ({ superstrate: air, layers: [{ thickness: d, material: air }], substrate: glass }),
+      light: { wavelength: 1, polarization },
+      design: { objective: { phase: { target: -120, polarization: 'p' } }, stages: [{ iterations: 0 }] },
+    });
+    return figures.slice(1).flatMap(({ least, mean, most }) => [least, mean, most]);
+  };
+  // A fifth of a wave is 72°, and s light gives no p wave.
+  close(await figuresUnder(['s', 'p']), [168, 168, 168], 1e-10);
+  assert.equal(await figuresUnder('s'), []);
+});
+
 const rated = (term, solution, wavelengths = 1) =>
   readObjective(term, 'objective')[0].rate(solution, {}, wavelengths).values;
 
