@@ -5,6 +5,7 @@ import { readLattice } from '../geometry/lattice.js';
 import { exact, valueOf, valuesOf } from '../linalg/exact.js';
 import { checkKeys, checkValues, describe, NumberReader } from '../linalg/input.js';
 import { scoped } from '../linalg/tree.js';
+import { checkBounded } from '../metrology/exploration.js';
 import { readModel, type Parametric, type Variable } from '../metrology/model.js';
 import { blurred, picked, symmetrized } from './density.js';
 import type { Scope } from './objectives.js';
@@ -102,8 +103,7 @@ export function spaceOf(model: DesignModel): Space {
   const names = [...variables, ...arrays].map(({ name }) => name).concat(patterns.map(([name]) => name));
   const twice = names.find((name, k) => names.indexOf(name) < k);
   if (twice) throw new InputError('design', `the name ${twice} is used twice among parameters, arrays and patterns`);
-  const open = free.find(({ min, max }) => max - min === Infinity);
-  if (open) throw new InputError(`parameters.${open.name}`, 'a design needs both a min and a max');
+  checkBounded(free, 'a design');
   const blocks: Block[] = [...free.map(({ value, ...rest }) => ({ ...rest, shape: [], start: [value] })), ...arrays];
   if (blocks.length + patterns.length === 0)
     throw new InputError('design', 'varies nothing; add a pattern, or bounds to a parameter');
