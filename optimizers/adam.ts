@@ -1,5 +1,4 @@
 import { ComputationError, InputError } from '../src/errors.js';
-import { checkCount, checkNonNegative } from './checks.js';
 import {
   evaluatePoint,
   initialScales,
@@ -8,7 +7,8 @@ import {
   type Point,
 } from './gradient-problem.js';
 import { projectLinearised, restoreFeasibility, type Metric } from './projection.js';
-import { clamp, createRegion, type Region } from './region.js';
+import { clamp, type Region } from './region.js';
+import { checkedStart } from './stepping.js';
 import type { Iteration, Minimum } from './types.js';
 import type { Vector } from './vectors.js';
 
@@ -38,14 +38,9 @@ const MAX_RETRIES = 10;
  * because the losses of different mini-batches cannot be compared.
  */
 export async function adam(problem: GradientProblem, options: AdamOptions = {}): Promise<Minimum> {
-  const { rate = 0.05, maxIterations = 1000, tolerance = 1e-6, targetLoss = -Infinity } = options;
+  const { rate = 0.05 } = options;
   if (!Number.isFinite(rate) || rate <= 0) throw new InputError('rate', `must be finite and > 0, not ${rate}`);
-  if (Number.isNaN(targetLoss)) throw new InputError('targetLoss', 'must be a number, not NaN');
-  checkCount('maxIterations', maxIterations);
-  checkNonNegative('tolerance', tolerance);
-  const region = createRegion(problem);
-  const start = await evaluatePoint(problem, [...region.start], 0);
-  if (!start) throw new InputError('start', 'the model is invalid at this point');
+  const { region, start, maxIterations, tolerance, targetLoss } = await checkedStart(problem, options, 1e-6);
 
   const moments = new Moments(region);
   let point = start;

@@ -15,21 +15,32 @@ export interface Stepper {
   advance(iteration: number): Promise<Verdict | undefined>;
 }
 
-/** Steps until a limit is reached, or `quietSteps` in a row are negligible. */
-export async function stepToMinimum(
+type Limits = { maxIterations: number; tolerance: number; targetLoss: number };
+
+/** Checks the limits and the problem, and evaluates its start. */
+export async function checkedStart(
   problem: GradientProblem,
-  options: { maxIterations?: number; tolerance?: number; targetLoss?: number; onIteration?(state: Iteration): void },
-  quietSteps: number,
-  stepperAt: (region: Region, start: Point, tolerance: number) => Stepper,
-): Promise<Minimum> {
-  const { maxIterations = 1000, tolerance = 1e-8, targetLoss = -Infinity } = options;
+  options: Partial<Limits>,
+  defaultTolerance: number,
+): Promise<Limits & { region: Region; start: Point }> {
+  const { maxIterations = 1000, tolerance = defaultTolerance, targetLoss = -Infinity } = options;
   if (Number.isNaN(targetLoss)) throw new InputError('targetLoss', 'must be a number, not NaN');
   checkCount('maxIterations', maxIterations);
   checkNonNegative('tolerance', tolerance);
   const region = createRegion(problem);
   const start = await evaluatePoint(problem, [...region.start], 0);
   if (!start) throw new InputError('start', 'the model is invalid at this point');
+  return { region, start, maxIterations, tolerance, targetLoss };
+}
 
+/** Steps until a limit is reached, or `quietSteps` in a row are negligible. */
+export async function stepToMinimum(
+  problem: GradientProblem,
+  options: Partial<Limits> & { onIteration?(state: Iteration): void },
+  quietSteps: number,
+  stepperAt: (region: Region, start: Point, tolerance: number) => Stepper,
+): Promise<Minimum> {
+  const { region, start, maxIterations, tolerance, targetLoss } = await checkedStart(problem, options, 1e-8);
   const stepper = stepperAt(region, start, tolerance);
   for (let iteration = 0; ; iteration++) {
     const { x, loss } = stepper.point;
