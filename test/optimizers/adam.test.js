@@ -1,6 +1,7 @@
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
 import { adam } from '#optimizers/index.js';
+import { summed } from './gradient-problems.js';
 import {
   SCALING_DOMAINS,
   assertClose,
@@ -14,27 +15,10 @@ import {
   watched,
 } from './support.js';
 
-/** A least-squares problem as a watched problem of loss and gradient. */
-function summed(problem) {
-  return watched({
-    ...problem,
-    evaluate(x) {
-      const { residuals, jacobian } = problem.evaluate(x);
-      const gradient = x.map(
-        (_, j) =>
-          2 *
-          dot(
-            residuals,
-            jacobian.map((row) => row[j]),
-          ),
-      );
-      return { loss: dot(residuals, residuals), gradient };
-    },
-  });
-}
+const watchedSum = (problem) => watched(summed(problem));
 
 test('follows the published recurrence, with the rate a fraction of the range', async () => {
-  const problem = summed({ start: [1], lower: [-5], upper: [5], evaluate: distanceTo([0]) });
+  const problem = watchedSum({ start: [1], lower: [-5], upper: [5], evaluate: distanceTo([0]) });
   const result = await adam(problem, { maxIterations: 2 });
   // The gradients are 2, then 1.
   const second = (0.5 * ((0.9 * 2 + 1) / 1.9)) / Math.sqrt((0.999 * 4 + 1) / 1.999);
@@ -43,7 +27,7 @@ test('follows the published recurrence, with the rate a fraction of the range', 
 });
 
 test('minimises Rosenbrock', async () => {
-  const { x, converged } = await adam(summed({ start: [-1.2, 1], evaluate: rosenbrock }), {
+  const { x, converged } = await adam(watchedSum({ start: [-1.2, 1], evaluate: rosenbrock }), {
     maxIterations: 5000,
     tolerance: 1e-8,
   });
@@ -65,7 +49,7 @@ test('clamps 10000 variables exactly to their bounds', async () => {
 });
 
 test('leaves a bound that only momentum presses on', async () => {
-  const problem = summed({ start: [0], lower: [0], upper: [1], evaluate: distanceTo([0.98]) });
+  const problem = watchedSum({ start: [0], lower: [0], upper: [1], evaluate: distanceTo([0.98]) });
   const { x } = await adam(problem);
   assert.ok(problem.calls.flat().includes(1));
   assertClose(x, [0.98], 1e-4);
@@ -73,10 +57,10 @@ test('leaves a bound that only momentum presses on', async () => {
 
 test('projects to the constrained minimum', async () => {
   const domain = { start: [-0.5, 0.1], lower: [-1, -2], constraints: unitBall, evaluate: distanceTo([3, 4]) };
-  const curved = await adam(summed({ ...domain, upper: [1, 2] }));
+  const curved = await adam(watchedSum({ ...domain, upper: [1, 2] }));
   assert.ok(curved.converged);
   assertClose(curved.x, [0.6, 0.8], 1e-4);
-  const corner = await adam(summed({ ...domain, upper: [0.28, 2] }));
+  const corner = await adam(watchedSum({ ...domain, upper: [0.28, 2] }));
   assert.is(corner.x[0], 0.28);
   assertClose(corner.x, [0.28, 0.96], 1e-8);
 });
@@ -84,7 +68,7 @@ test('projects to the constrained minimum', async () => {
 test('takes the same steps in any units', async () => {
   for (const domain of SCALING_DOMAINS) {
     const problem = { ...domain, evaluate: rosenbrock };
-    const [plain, scaled] = [summed(problem), summed(inUnits(problem, [1e-9, 1e3], 1e-7))];
+    const [plain, scaled] = [watchedSum(problem), watchedSum(inUnits(problem, [1e-9, 1e3], 1e-7))];
     for (const each of [plain, scaled]) await adam(each, { maxIterations: 40 });
     assertClose(
       scaled.calls.flatMap(([x, y]) => [x / 1e-9, y / 1e3]),
@@ -107,7 +91,7 @@ test('alternates mini-batches by the iteration', async () => {
 test('stops at the first loss below the target', async () => {
   const losses = [];
   const options = { targetLoss: 0.1, onIteration: ({ loss }) => losses.push(loss) };
-  const result = await adam(summed({ start: [1], evaluate: distanceTo([2]) }), options);
+  const result = await adam(watchedSum({ start: [1], evaluate: distanceTo([2]) }), options);
   assert.ok(result.converged);
   assert.equal(
     losses.filter((loss) => loss <= 0.1),

@@ -1,6 +1,17 @@
-import { dot } from './support.js';
+import * as assert from 'uvu/assert';
+import { assertClose, assertRejects, dot } from './support.js';
 
 export const filled = (length, value) => new Array(length).fill(value);
+
+/** A least-squares problem as one of loss and gradient. */
+export function summed(problem) {
+  const evaluate = (x) => {
+    const { residuals, jacobian } = problem.evaluate(x);
+    const gradient = x.map((_, j) => residuals.reduce((sum, value, i) => sum + 2 * value * jacobian[i][j], 0));
+    return { loss: dot(residuals, residuals), gradient };
+  };
+  return { ...problem, evaluate };
+}
 
 export function chainedRosenbrock(x) {
   const gradient = filled(x.length, 0);
@@ -42,4 +53,35 @@ export function pixels(count) {
     return { loss, gradient };
   };
   return { start: filled(count, 0.25), lower: filled(count, 0), upper: filled(count, 1), evaluate };
+}
+
+/** A box with a flat or curved wall for each of the `normals`, around a start at 0. */
+export const walledBox = (normals, curvature) => ({
+  start: filled(normals[0].length, 0),
+  lower: filled(normals[0].length, -0.2),
+  upper: filled(normals[0].length, 0.3),
+  constraints: (x) => ({
+    values: normals.map((normal) => 0.2 + dot(normal, x) - curvature * dot(x, x)),
+    jacobian: normals.map((normal) => normal.map((value, j) => value - 2 * curvature * x[j])),
+  }),
+});
+
+/** Its minimum at 1e-3 lies close to the invalid points. */
+export const barrier = ([a]) => (a > 0 ? { loss: a - 1e-3 * Math.log(a), gradient: [1 - 1e-3 / a] } : undefined);
+
+export async function assertBlockedByInvalidPoints(minimize) {
+  const blocked = await minimize({
+    start: [2],
+    evaluate: ([a]) => (a > 1 ? { loss: a * a, gradient: [2 * a] } : undefined),
+  });
+  assert.equal([blocked.converged, blocked.reason], [false, 'blocked by invalid points']);
+  assertClose(blocked.x, [1], 1e-6);
+}
+
+/** `badOptions` are those of this minimiser alone. */
+export async function assertRejectsBadInput(minimize, problem, badOptions) {
+  for (const [key, value] of Object.entries({ ...badOptions, maxIterations: 1.5, tolerance: -1, targetLoss: NaN }))
+    await assertRejects(minimize(problem, { [key]: value }), 'InputError', key);
+  await assertRejects(minimize({ start: [1], evaluate: () => undefined }), 'InputError', 'start');
+  await assertRejects(minimize({ start: [1], evaluate: () => ({ loss: 1, gradient: [NaN] }) }), 'ComputationError');
 }

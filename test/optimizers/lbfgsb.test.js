@@ -1,11 +1,21 @@
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
 import { lbfgsb, levenbergMarquardt } from '#optimizers/index.js';
-import { chainedRosenbrock, filled, pixels, wood } from './gradient-problems.js';
+import {
+  assertBlockedByInvalidPoints,
+  assertRejectsBadInput,
+  barrier,
+  chainedRosenbrock,
+  filled,
+  pixels,
+  summed,
+  walledBox,
+  wood,
+} from './gradient-problems.js';
 import {
   SCALING_DOMAINS,
   assertClose,
-  assertRejects,
+  converge,
   distanceTo,
   dot,
   inUnits,
@@ -13,25 +23,9 @@ import {
   rosenbrock,
   seededRandom,
   unitBall,
-  watched,
 } from './support.js';
 
-/** Also requires convergence, and evaluations only at feasible points. */
-async function solve(definition, options) {
-  const problem = watched(definition);
-  const result = await lbfgsb(problem, options);
-  assert.ok(result.converged, result.reason);
-  return { ...result, calls: problem.calls };
-}
-
-function summed(problem) {
-  const evaluate = (x) => {
-    const { residuals, jacobian } = problem.evaluate(x);
-    const gradient = x.map((_, j) => residuals.reduce((sum, value, i) => sum + 2 * value * jacobian[i][j], 0));
-    return { loss: dot(residuals, residuals), gradient };
-  };
-  return { ...problem, evaluate };
-}
+const solve = (definition, options) => converge(lbfgsb, definition, options);
 
 // The problem, its least loss, and the evaluations that SciPy 1.17's L-BFGS-B needs to come within 1e-9 of that.
 const STANDARD = {
@@ -123,13 +117,7 @@ test('agrees with Levenberg-Marquardt among many bounds and constraints', async 
     for (let run = 0; run < runs; run++) {
       const [normals, curvature] = [matrix(walls, count), run % 2];
       const problem = {
-        start: filled(count, 0),
-        lower: filled(count, -0.2),
-        upper: filled(count, 0.3),
-        constraints: (x) => ({
-          values: normals.map((normal) => 0.2 + dot(normal, x) - curvature * dot(x, x)),
-          jacobian: normals.map((normal) => normal.map((value, j) => value - 2 * curvature * x[j])),
-        }),
+        ...walledBox(normals, curvature),
         evaluate: linear(matrix(count + 3, count), matrix(1, count + 3)[0]),
       };
       const expected = await levenbergMarquardt(problem, { tolerance: 1e-12 });
@@ -139,14 +127,8 @@ test('agrees with Levenberg-Marquardt among many bounds and constraints', async 
 });
 
 test('steps around invalid points, and says when they block it', async () => {
-  const evaluate = ([a]) => (a > 0 ? { loss: a - 1e-3 * Math.log(a), gradient: [1 - 1e-3 / a] } : undefined);
-  assertClose((await solve({ start: [1], evaluate })).x, [1e-3], 1e-8);
-  const blocked = await lbfgsb({
-    start: [2],
-    evaluate: ([a]) => (a > 1 ? { loss: a * a, gradient: [2 * a] } : undefined),
-  });
-  assert.equal([blocked.converged, blocked.reason], [false, 'blocked by invalid points']);
-  assertClose(blocked.x, [1], 1e-6);
+  assertClose((await solve({ start: [1], evaluate: barrier })).x, [1e-3], 1e-8);
+  await assertBlockedByInvalidPoints(lbfgsb);
 });
 
 test('does not claim convergence for a wrong gradient or at the iteration limit', async () => {
@@ -155,13 +137,6 @@ test('does not claim convergence for a wrong gradient or at the iteration limit'
   assert.equal([converged, iterations], [false, 3]);
 });
 
-test('rejects bad input', async () => {
-  const [problem] = STANDARD.Rosenbrock;
-  for (const [key, value] of Object.entries({ memory: 0, maxIterations: 1.5, tolerance: -1, targetLoss: NaN })) {
-    await assertRejects(lbfgsb(problem, { [key]: value }), 'InputError', key);
-  }
-  await assertRejects(lbfgsb({ start: [1], evaluate: () => undefined }), 'InputError', 'start');
-  await assertRejects(lbfgsb({ start: [1], evaluate: () => ({ loss: 1, gradient: [NaN] }) }), 'ComputationError');
-});
+test('rejects bad input', () => assertRejectsBadInput(lbfgsb, STANDARD.Rosenbrock[0], { memory: 0 }));
 
 test.run();

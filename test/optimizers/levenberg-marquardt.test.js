@@ -5,6 +5,7 @@ import {
   SCALING_DOMAINS,
   assertClose,
   assertRejects,
+  converge,
   distanceTo,
   dot,
   inUnits,
@@ -13,16 +14,13 @@ import {
   rosenbrock,
   seededRandom,
   unitBall,
-  watched,
 } from './support.js';
 
 /** Also requires convergence, and evaluations only at distinct feasible points. */
 async function solve(definition, options) {
-  const problem = watched(definition);
-  const result = await levenbergMarquardt(problem, options);
-  assert.ok(result.converged, result.reason);
-  assert.is(new Set(problem.calls.map(String)).size, problem.calls.length);
-  return { ...result, calls: problem.calls };
+  const result = await converge(levenbergMarquardt, definition, options);
+  assert.is(new Set(result.calls.map(String)).size, result.calls.length);
+  return result;
 }
 
 /** Fits a exp(-b t) + c to exact data. */

@@ -1,16 +1,23 @@
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
 import { lbfgsb, mma } from '#optimizers/index.js';
-import { chainedRosenbrock, filled, pixels } from './gradient-problems.js';
-import { assertClose, assertRejects, dot, seededRandom, unitBall, watched } from './support.js';
+import {
+  assertBlockedByInvalidPoints,
+  assertRejectsBadInput,
+  barrier,
+  chainedRosenbrock,
+  filled,
+  pixels,
+  walledBox,
+} from './gradient-problems.js';
+import { assertClose, converge, dot, seededRandom, unitBall } from './support.js';
 
 /** Also requires convergence, a loss that falls at each step, and evaluations only at feasible points. */
 async function solve(definition, options) {
-  const [problem, losses] = [watched(definition), []];
-  const result = await mma(problem, { ...options, onIteration: ({ loss }) => losses.push(loss) });
-  assert.ok(result.converged, result.reason);
+  const losses = [];
+  const result = await converge(mma, definition, { ...options, onIteration: ({ loss }) => losses.push(loss) });
   assert.ok(losses.every((loss, i) => i === 0 || loss < losses[i - 1]));
-  return { ...result, calls: problem.calls };
+  return result;
 }
 
 const distanceTo = (target) => (x) => {
@@ -110,13 +117,7 @@ test('agrees with L-BFGS-B among many bounds and constraints', async () => {
     const [count, walls, curvature] = run % 4 < 2 ? [5, 30, run % 2] : [45, 6, run % 2];
     const [target, ...normals] = Array.from({ length: walls + 1 }, () => Array.from({ length: count }, random));
     const problem = {
-      start: filled(count, 0),
-      lower: filled(count, -0.2),
-      upper: filled(count, 0.3),
-      constraints: (x) => ({
-        values: normals.map((normal) => 0.2 + dot(normal, x) - curvature * dot(x, x)),
-        jacobian: normals.map((normal) => normal.map((value, j) => value - 2 * curvature * x[j])),
-      }),
+      ...walledBox(normals, curvature),
       evaluate: distanceTo(target),
     };
     assertClose([(await solve(problem)).loss / (await lbfgsb(problem)).loss], [1], 1e-9);
@@ -124,14 +125,8 @@ test('agrees with L-BFGS-B among many bounds and constraints', async () => {
 });
 
 test('steps around invalid points, and says when they block it', async () => {
-  const evaluate = ([a]) => (a > 0 ? { loss: a - 1e-3 * Math.log(a), gradient: [1 - 1e-3 / a] } : undefined);
-  assertClose((await solve({ start: [1], evaluate })).x, [1e-3], 1e-7);
-  const blocked = await mma({
-    start: [2],
-    evaluate: ([a]) => (a > 1 ? { loss: a * a, gradient: [2 * a] } : undefined),
-  });
-  assert.equal([blocked.converged, blocked.reason], [false, 'blocked by invalid points']);
-  assertClose(blocked.x, [1], 1e-6);
+  assertClose((await solve({ start: [1], evaluate: barrier })).x, [1e-3], 1e-7);
+  await assertBlockedByInvalidPoints(mma);
 });
 
 test('does not claim convergence for a wrong gradient or at the iteration limit', async () => {
@@ -140,11 +135,6 @@ test('does not claim convergence for a wrong gradient or at the iteration limit'
   assert.equal([converged, iterations], [false, 2]);
 });
 
-test('rejects bad input', async () => {
-  for (const [key, value] of Object.entries({ moveLimit: 0, maxIterations: 1.5, tolerance: -1, targetLoss: NaN }))
-    await assertRejects(mma(cantilever(), { [key]: value }), 'InputError', key);
-  await assertRejects(mma({ start: [1], evaluate: () => undefined }), 'InputError', 'start');
-  await assertRejects(mma({ start: [1], evaluate: () => ({ loss: 1, gradient: [NaN] }) }), 'ComputationError');
-});
+test('rejects bad input', () => assertRejectsBadInput(mma, cantilever(), { moveLimit: 0 }));
 
 test.run();

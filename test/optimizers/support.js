@@ -39,6 +39,14 @@ export function watched(problem) {
   return { ...problem, evaluate, calls };
 }
 
+/** Runs a minimiser, which must converge and evaluate only at feasible points. */
+export async function converge(minimize, definition, options) {
+  const problem = watched(definition);
+  const result = await minimize(problem, options);
+  assert.ok(result.converged, result.reason);
+  return { ...result, calls: problem.calls };
+}
+
 /** The same least-squares problem in variables x · units, with the residuals times `factor`. */
 export function inUnits(problem, units, factor = 1) {
   const multiply = (x) => x?.map((value, j) => value * units[j]);
