@@ -9,7 +9,7 @@ function sample(size: number, seed: number): MatrixView {
   return { data: new Float64Array(2 * size * (size + 1)).map((_, i) => Math.sin(seed + i * i * 0.37)), offset: 0 };
 }
 
-const square = (size: number): ProductShape => ({
+export const square = (size: number): ProductShape => ({
   rows: size,
   inner: size,
   columns: size,
@@ -73,14 +73,18 @@ export function selfTest(kernels: KernelSet, size: number): void {
   expect('eigensolver', times(a, times(vectors, probe)), times(vectors, scaled));
 }
 
-/** The best rate of complex products seen in about `milliseconds`, in GFLOPS. */
-export function measureSpeed(kernels: KernelSet, size: number, milliseconds: number): number {
-  const [a, b, c] = [1, 2, 3].map((seed) => sample(size, seed));
+/** The best rate of a complex `product` of square matrices seen in about `milliseconds`, in GFLOPS. */
+export function bestRate(size: number, milliseconds: number, product: () => void): number {
   let best = Infinity;
   for (let runs = 0, end = performance.now() + milliseconds; runs < 3 || performance.now() < end; runs++) {
     const start = performance.now();
-    kernels.multiply(square(size), a, b, c);
+    product();
     best = Math.min(best, performance.now() - start);
   }
   return (8 * size ** 3) / best / 1e6;
+}
+
+export function measureSpeed(kernels: KernelSet, size: number, milliseconds: number): number {
+  const [a, b, c] = [1, 2, 3].map((seed) => sample(size, seed));
+  return bestRate(size, milliseconds, () => kernels.multiply(square(size), a, b, c));
 }

@@ -1,6 +1,7 @@
 import { availableParallelism } from 'node:os';
 import { survey, type Trial } from '../backends/blas/survey.js';
-import { currentBackend, kernelSet, platform, type BackendInfo } from '../backends/selection.js';
+import { measureDevice } from '../backends/device/self-test.js';
+import { currentBackend, deviceChoice, kernelSet, platform, type BackendInfo } from '../backends/selection.js';
 import { measureSpeed } from '../backends/self-test.js';
 import { InputError } from '../errors.js';
 import { table } from '../report/table.js';
@@ -43,8 +44,11 @@ export function diagnose(select: () => void): Diagnosis {
   const machine = { node: process.version, cores: availableParallelism(), memoryBytes: platform.memoryBytes() };
   try {
     select();
-    const backend = { ...currentBackend(), gflops: measureSpeed(kernelSet(), 500, 200) };
-    return { backend, trials, advice: adviceFor(trials, backend), ...machine };
+    const choice = deviceChoice();
+    const gflops = choice ? measureDevice(choice.device, 500, 200) : measureSpeed(kernelSet(), 500, 200);
+    const backend = { ...currentBackend(), gflops };
+    const advice = choice ? [choice.caution ?? []].flat() : adviceFor(trials, backend);
+    return { backend, trials, advice, ...machine };
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
     return { problem: error.message, trials, advice: adviceFor(trials), ...machine };

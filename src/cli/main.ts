@@ -4,7 +4,7 @@ import { METHODS } from '../../optimizers/methods.js';
 import { PRECISIONS } from '../backends/device/device.js';
 import { DEVICES, NODE_BACKENDS } from '../backends/selection.js';
 import { ComputationError, InputError } from '../errors.js';
-import { LOSSES, OPTIMIZERS } from '../metrology/fit-settings.js';
+import { FINISHES, LOSSES, OPTIMIZERS } from '../metrology/fit-settings.js';
 import { AXES, COMPONENTS, NAMED_POLARIZATIONS, PICTURES, PLANES, QUANTITIES } from '../report/plot/request.js';
 import { printable } from '../report/table.js';
 import * as commands from './commands.js';
@@ -82,6 +82,7 @@ scenarioCommand('fit', 'fit the bounded parameters to the measurements')
   .addOption(new Option('--optimizer <name>', 'by default levenberg-marquardt').choices(OPTIMIZERS))
   .option('--max-iterations <count>', 'by default 100 for Levenberg-Marquardt, and else 1000', positiveCount)
   .addOption(new Option('--loss <name>', 'by default squares; the others resist outliers').choices(LOSSES))
+  .addOption(new Option('--finish <precision>', 'after steps in single precision; by default double').choices(FINISHES))
   .option('--global', 'search all of the bounds, and report rival minima')
   .option('--starts <count>', 'the descents of that search', positiveCount)
   .option('--posterior', 'sample the posterior distribution')

@@ -15,7 +15,7 @@ export const provenanceOf = (file: string, { text, supporting }: Scenario): Repo
     Command: ['littrow', ...process.argv.slice(2)].map(quoted).join(' '),
     Software: `Littrow ${VERSION} on Node ${process.version}`,
     // A library's path says more about the machine than a reader of the report needs.
-    Kernels: currentBackend().description.replace(/ \(.*\)$/, ''),
+    Kernels: currentBackend().description.replace(/ \((?!TensorFlow ).*\)$/, ''),
     Date: new Date().toISOString(),
     ...Object.fromEntries(
       [...supporting].map(([name, path]) => [`File ${name}`, `SHA-256 ${sha256Of(readBytes(path, name))}`]),

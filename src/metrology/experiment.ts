@@ -1,3 +1,4 @@
+import { deviceChoice } from '../backends/selection.js';
 import type tf from '../backends/tfjs.cjs';
 import { InputError } from '../errors.js';
 import { exact } from '../linalg/exact.js';
@@ -16,6 +17,8 @@ export interface Prepared {
   truncation: Truncation;
   /** Whether any came from a search. */
   searched: boolean;
+  /** Whether it is in double precision, whatever the backend has. */
+  double: boolean;
   /** Collects the shortcuts taken. */
   used: Set<Shortcut>;
 }
@@ -32,6 +35,8 @@ export interface Experiment {
   /** Throws if the model is invalid there. Nothing is solved. */
   check(x: number[]): void;
   prepare(x: number[], listeners: Listeners): Prepared;
+  /** The same orders and slices in double precision. */
+  inDouble(prepared: Prepared): Prepared;
   /** With more orders, slices and rays. An `InputError` if that does not fit in memory. */
   finer(x: number[], prepared: Prepared): Prepared;
   /** What the model gives for each datum. */
@@ -94,7 +99,11 @@ export function experimentOf(
     return all;
   };
 
-  function resolve(x: number[], optionsFor: (setup: number) => SolverOptions & Listeners, finer: boolean): Prepared {
+  function resolve(
+    x: number[],
+    optionsFor: (setup: number) => SolverOptions & Listeners,
+    { finer = false, double = false } = {},
+  ): Prepared {
     const used = new Set<Shortcut>();
     const chosen = setups.map((setup, k) =>
       scoped(() => {
@@ -102,14 +111,14 @@ export function experimentOf(
           x.map((value) => exact(value)),
           finer,
         );
-        const need = { derivative: !finer && free.length > 0, allPoints: false };
+        const need = { derivative: !finer && free.length > 0, allPoints: false, double, withoutDeviceUse: finer };
         const { settings, truncation } = chooseTruncation(problem, optionsFor(k), need);
         return { resolution: { ...settings, used, finer }, truncation };
       }),
     );
     const { truncation } = chosen.reduce((a, b) => (b.truncation.harmonics > a.truncation.harmonics ? b : a));
     const searched = chosen.some((each) => each.truncation.history);
-    return { resolutions: chosen.map(({ resolution }) => resolution), truncation, searched, used };
+    return { resolutions: chosen.map(({ resolution }) => resolution), truncation, searched, double, used };
   }
 
   return {
@@ -119,10 +128,19 @@ export function experimentOf(
     structuresAt: (values) => setups.map((setup) => setup.structureAt(values)),
     coordinates: (x) => inOrder(setups.map((setup) => setup.coordinates(x))),
     check: (x) => scoped(() => setups.forEach((setup) => setup.problemAt(x.map((value) => exact(value))))),
-    prepare: (x, listeners) => resolve(x, () => ({ ...model.solver, ...listeners }), false),
-    finer(x, { resolutions }) {
+    prepare: (x, listeners) => resolve(x, () => ({ ...model.solver, ...listeners })),
+    inDouble({ resolutions, truncation, ...rest }) {
+      const device = deviceChoice()?.double;
+      return {
+        ...rest,
+        double: true,
+        resolutions: resolutions.map((each) => ({ ...each, device: each.device && device })),
+        truncation: { ...truncation, device: device && { ...device.info } },
+      };
+    },
+    finer(x, { resolutions, double }) {
       const quiet = { ...model.solver, orders: undefined, harmonics: undefined, onWarning: () => {} };
-      return resolve(x, (k) => ({ ...quiet, ...finerThan(resolutions[k]) }), true);
+      return resolve(x, (k) => ({ ...quiet, ...finerThan(resolutions[k]) }), { finer: true, double });
     },
     read: (x, { resolutions }, { slopes = false, onFraction } = {}) =>
       inOrder(

@@ -1,3 +1,4 @@
+import type { DeviceUse } from '../rcwa/rounding.js';
 import type { Datum, MeasuredRow } from './measurement.js';
 import type { Circumstances } from './results.js';
 import type { FitSettings } from './fit-settings.js';
@@ -85,6 +86,8 @@ export interface FitResult<Name extends string = string> extends Circumstances, 
   /** Why the optimiser stopped. */
   reason: string;
   iterations: number;
+  /** If the fit began in single precision and finished in double: where, and how many of the iterations. */
+  singleSteps?: { device: DeviceUse; iterations: number };
   /** After a global search: the other minima, best first. */
   rivals?: Rival<Name>[];
   posterior?: Posterior;

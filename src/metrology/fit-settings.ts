@@ -3,6 +3,8 @@ import { checkChoice, checkKeys, checkWhole, childKey } from '../linalg/input.js
 export const OPTIMIZERS = ['levenberg-marquardt', 'l-bfgs-b', 'adam'] as const;
 export const LOSSES = ['squares', 'huber', 'cauchy'] as const;
 
+export const FINISHES = ['double', 'single'] as const;
+
 export interface FitSettings {
   /** By default `levenberg-marquardt`. */
   optimizer?: (typeof OPTIMIZERS)[number];
@@ -20,6 +22,8 @@ export interface FitSettings {
   draws?: number;
   /** Of the search and the sampler. By default 1. */
   seed?: number;
+  /** The precision of the last steps and the standard errors, on a backend in single precision. By default `double`. */
+  finish?: (typeof FINISHES)[number];
 }
 
 export const FIT_KEYS = [
@@ -31,9 +35,16 @@ export const FIT_KEYS = [
   'posterior',
   'draws',
   'seed',
+  'finish',
 ] as const;
 const WHOLE = { maxIterations: [1, 1e9], starts: [1, 1e5], draws: [100, 1e7], seed: [0, 2 ** 32 - 1] };
-const CHOICES = { optimizer: OPTIMIZERS, loss: LOSSES, global: [true, false], posterior: [true, false] };
+const CHOICES = {
+  optimizer: OPTIMIZERS,
+  loss: LOSSES,
+  finish: FINISHES,
+  global: [true, false],
+  posterior: [true, false],
+};
 
 /** The settings that are stated. */
 export function readFitSettings(settings: FitSettings, key: string, otherKeys: string[] = []): FitSettings {

@@ -27,7 +27,7 @@ async function findMinimum(
   fitting: Fitting,
   start: number[],
   listeners: Listeners,
-): Promise<{ best: Found; minima?: Counted[] }> {
+): Promise<{ best: Found; minima?: Counted[]; singleSteps?: FitResult['singleSteps'] }> {
   let best = await settle(fitting, start);
   const goOn = async (from: Found): Promise<Found> => {
     const next = await settle(fitting, from.x);
@@ -41,7 +41,10 @@ async function findMinimum(
     fitting.prepared = needed;
     best = await goOn(best);
   }
-  return { best, minima };
+  const { device } = fitting.prepared.truncation;
+  if (device?.precision !== 'single' || fitting.settings.finish === 'single') return { best, minima };
+  fitting.prepared = fitting.experiment.inDouble(fitting.prepared);
+  return { best: await goOn(best), minima, singleSteps: { device, iterations: best.iterations } };
 }
 
 function estimatesAt(
@@ -146,7 +149,7 @@ export async function fit<Name extends string>(model: Model<Name>, options: FitO
     onProgress: options.onProgress,
   };
 
-  const { best, minima } = await findMinimum(fitting, start, listeners);
+  const { best, minima, singleSteps } = await findMinimum(fitting, start, listeners);
   const { x, misfit, converged, reason, iterations } = best;
   const information = fitting.objective.information(misfit);
   const facts = { variables: checked.variables, derived: derivedFor(x, true), information };
@@ -156,6 +159,7 @@ export async function fit<Name extends string>(model: Model<Name>, options: FitO
     ...estimates,
     ...qualityOf(fitting, misfit, model as Model),
     ...{ converged, reason, iterations },
+    ...(singleSteps && { singleSteps }),
     ...(rivals && { rivals }),
     ...(settings.posterior && {
       posterior: await posteriorOf(fitting, { x, rivals, covariance: estimates.covariance }, derivedFor),

@@ -3,6 +3,7 @@ import { add, type Complex } from '../linalg/complex.js';
 import { constant } from '../linalg/exact.js';
 import type { TanhPlan } from '../linalg/functions/tanh.js';
 import { linearize } from '../linalg/linearize.js';
+import { placed } from '../linalg/placement.js';
 import { sumOf, withDerivative } from '../linalg/primitive.js';
 import { times } from '../linalg/sparse.js';
 import { unrecorded } from '../linalg/tape.js';
@@ -150,7 +151,7 @@ export function solveWithAdjoint(stack: Stack, { frame, lit, idle }: Framing, se
       ...allDefects(stack, frame, visits, plans, settings),
       ...stack.sources.flatMap((waves): Defects[] => (waves ? [[waves.up, waves.down]] : [])),
     ];
-    const zeroDefects = (): tf.Tensor[] => tensorsIn(defects).map(({ shape }) => tf.fill(shape, 0));
+    const zerosOf = (shape: number[]): tf.Tensor => placed(tf.fill(shape, 0), settings.device);
     const state = { fixed, chains };
 
     /** Applies `work` in each lit sector, and in each idle one that is `reached`, which is solved only then. */
@@ -177,7 +178,7 @@ export function solveWithAdjoint(stack: Stack, { frame, lit, idle }: Framing, se
       tangents(directions, saved) {
         // The directions go through the stack together, as neighbouring columns.
         const together = tensorsIn(defects).map(({ shape }, i) => {
-          const columns = directions.map((direction) => direction[i] ?? tf.fill(shape, 0));
+          const columns = directions.map((direction) => direction[i] ?? zerosOf(shape));
           return tf.reshape(tf.stack(columns, 3), shape.with(2, -1));
         });
         const changes = withTensors(defects, together);
@@ -192,7 +193,7 @@ export function solveWithAdjoint(stack: Stack, { frame, lit, idle }: Framing, se
         return tf.unstack(tf.reshape(total, total.shape.toSpliced(2, 1, -1, directions.length)), 3);
       },
       gradient(cotangent, saved) {
-        const zeros = zeroDefects();
+        const zeros = tensorsIn(defects).map(({ shape }) => zerosOf(shape));
         const bySector = inSectors(
           saved,
           (sector) => sector.transverse.holdsPartOf(cotangent),

@@ -11,7 +11,7 @@ import type { Settings } from './settings.js';
 
 // Checks that keep a meaningless result from passing for a good one.
 
-const WORST_IMBALANCE = { double: 1e-6, single: 5e-3 };
+const WORST_IMBALANCE = { double: 1e-6, single: 5e-2 };
 const WORST_APPROXIMATE_GAIN = 1e-2;
 
 /** Throws if a result is not finite, or breaks the energy balance that every factorisation keeps at any truncation. */

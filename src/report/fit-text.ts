@@ -1,3 +1,4 @@
+import { describeDevice } from '../backends/device/device.js';
 import type { Estimate, FitResult } from '../metrology/fit-result.js';
 import type { Bounds, Precision } from '../metrology/precision.js';
 import type { Prediction } from '../metrology/predict.js';
@@ -117,6 +118,8 @@ export function fitText(result: FitResult): string {
     posterior && printed(posteriorTable(result), [0, 2, 3]),
     files.length > 0 && table(['file', 'read as', 'values', 'rms'], files, [0, 1]),
     `${qualityText(result)}\n${circumstances(result)}`,
+    result.singleSteps &&
+      `The first ${result.singleSteps.iterations} iterations were in ${describeDevice(result.singleSteps.device)}.`,
   ]
     .filter(Boolean)
     .join('\n\n');

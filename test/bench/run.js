@@ -1,9 +1,11 @@
 // npm run bench [-- peers [ROW…] | cost [ROW…] | limits | methods [ENTRY…] | features | discs | metagratings FOLDER |
-//   nist FOLDER [rows | dies] | instruments FOLDER SILICON | coverage | search | gds | design [FILE]]
+//   nist FOLDER [rows | dies] | instruments FOLDER SILICON | coverage | search | gds | design [FILE] |
+//   --backend tensorflow [ENTRY…]]
 // Tables go to standard output, progress to standard error.
 import { availableParallelism, cpus } from 'node:os';
 import { compare } from './comparison.js';
 import { designCheck } from './design.js';
+import { device } from './device.js';
 import { discs } from './discs.js';
 import { features } from './features.js';
 import { gds } from './gds.js';
@@ -30,6 +32,7 @@ const PARTS = new Map(
     search,
     gds,
     design: designCheck,
+    '--backend': (args) => device(['--backend', ...args]),
   }),
 );
 const [part = 'peers', ...selection] = process.argv.slice(2);

@@ -72,9 +72,21 @@ export function withTemporaries<A, T>(device: { release(x: A): void }, work: (te
   }
 }
 
-/** The same device, except that whatever it is given moves by up to one rounding of single precision. */
+/** The same device, except that whatever it would round moves by up to one rounding of single precision. */
 export function dithered(device: Device): Device {
   let state = 1;
   const noise = (): number => (state = (state * 48271) % 2147483647) / 2 ** 30 - 1;
-  return { ...device, upload: (values) => device.upload(values.map((value) => value * (1 + 2 ** -23 * noise()))) };
+  const moved = (value: number): number => (Math.fround(value) === value ? value : value * (1 + 2 ** -23 * noise()));
+  const movedPair = ([re, im]: ComplexNumber): ComplexNumber => [moved(re), moved(im)];
+  return {
+    ...device,
+    upload: (values) => device.upload(values.map(moved)),
+    combine: (terms, identity, size) =>
+      device.combine(
+        terms.map(([weight, term]) => [movedPair(weight), term]),
+        // A thin slab is nearly the identity, and its rounding against that would be the same in both solves.
+        [identity[0] * (1 + 2 ** -23 * Math.sign(noise())), identity[1]],
+        size,
+      ),
+  };
 }

@@ -1,4 +1,5 @@
 import { InputError } from '../../errors.js';
+import { bestRate, square } from '../self-test.js';
 import { withTemporaries, type Device, type DeviceArray } from './device.js';
 
 const SIZE = 5;
@@ -8,8 +9,7 @@ export function testDevice(device: Device): void {
   const [a, b] = [1, 2].map((seed) => new Float64Array(2 * SIZE * SIZE).map((_, i) => Math.sin(seed + i * i * 0.37)));
   const back = withTemporaries<DeviceArray, Float64Array | undefined>(device, (temporary) => {
     const matrix = temporary(device.upload(a));
-    const square = { rows: SIZE, inner: SIZE, columns: SIZE, adjointA: false, adjointB: false };
-    const product = temporary(device.matMul(matrix, temporary(device.upload(b)), square));
+    const product = temporary(device.matMul(matrix, temporary(device.upload(b)), square(SIZE)));
     const factors = device.factor(matrix, SIZE);
     const shape = { size: SIZE, count: SIZE, side: 'left', adjoint: false } as const;
     return factors && device.read(temporary(device.solve(temporary(factors), product, shape)));
@@ -19,3 +19,14 @@ export function testDevice(device: Device): void {
   if (!back || !b.every((value, i) => Math.abs(back[i] - value) < tolerance))
     throw new InputError('backend', `"${backend}" gives wrong results on ${name}; update its driver, or use "wasm"`);
 }
+
+/** The best rate of complex products seen in about `milliseconds`, in GFLOPS. Reading a norm waits for the device. */
+export const measureDevice = (device: Device, size: number, milliseconds: number): number =>
+  withTemporaries<DeviceArray, number>(device, (temporary) => {
+    const a = temporary(device.upload(new Float64Array(2 * size * size).map((_, i) => Math.sin(i))));
+    return bestRate(size, milliseconds, () => {
+      const product = device.matMul(a, a, square(size));
+      device.norms(product, size, size);
+      device.release(product);
+    });
+  });

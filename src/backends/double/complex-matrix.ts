@@ -81,7 +81,7 @@ const combine: Kernel<Primitives['ComplexCombine']> = (backend, tensors, { weigh
   const size = identity[0] || identity[1] ? matrixSize(tensors[0])[0] : 0;
   // Unless the members matter, the whole tensor is one long run.
   const uniform = !size && Object.values(tensors).every((tensor) => tf.util.arraysEqual(tensor.shape, shape));
-  const memberRank = uniform ? shape.length : Math.min(shape.length - 1, 3) || 1;
+  const memberRank = uniform ? shape.length : size ? 3 : Math.min(shape.length - 1, 3) || 1;
   const inputs = Object.values(tensors).map((tensor): Input => [tensor, memberRank]);
   return overBatch(backend, 'combine', {
     settings: { weights, identity, size },

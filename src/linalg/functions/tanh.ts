@@ -87,7 +87,7 @@ const LADDER = [
 
 // The denominator spans cosh √Z, and its rounding grows with that: to about 1e-14 of a result at √Z = 9, and 1e-13 at
 // 13. Large matrices are rounded that much anyway, and there a halving is dear.
-const largestRoot = ({ size, single }: Spectrum): number => (single ? +(process.env.ROOT ?? 4) : size < 256 ? 9 : 13);
+const largestRoot = ({ size, single }: Spectrum): number => (single || size < 256 ? 9 : 13);
 
 /** Whether the tighter bound from Z⁴, which a high degree needs anyway, is likely to save a large layer a halving. */
 export function isBorderline(spectrum: Spectrum): boolean {

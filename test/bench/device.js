@@ -1,0 +1,125 @@
+// Figure 3 of Van der Ceelen, Shao and Coene, on whatever device the backend finds.
+import { writeFileSync } from 'node:fs';
+import { parseArgs } from 'node:util';
+import * as Plot from '@observablehq/plot';
+import { parseHTML } from 'linkedom';
+import { deviceChoice } from '#src/backends/selection.js';
+import { norms } from '#src/linalg/dense.js';
+import { placed } from '#src/linalg/placement.js';
+import { runPrimitive } from '#src/linalg/primitive.js';
+import { mapTensors } from '#src/linalg/tree.js';
+import { assembler } from '#src/rcwa/assembly.js';
+import { layerOperators, wavevectorsIn } from '#src/rcwa/operators.js';
+import { platesOf } from '#src/rcwa/plates.js';
+import { readProblem } from '#src/rcwa/problem.js';
+import { sceneOf } from '#src/rcwa/scatter.js';
+import { sectionMaker } from '#src/rcwa/sections.js';
+import { wholeSector } from '#src/rcwa/sectors.js';
+import { rootFraction } from '#src/rcwa/slab.js';
+import { chooseTruncation } from '#src/rcwa/truncation.js';
+import { currentBackend, exact, tf, useBackend } from 'littrow';
+import { MOUNTS, pillars, TRUTH } from '../suite/optics.js';
+import { duration, median, printTable } from './jobs.js';
+
+const SERIES = [
+  'eig: S-matrix',
+  'eig: decomposition',
+  'sqrtm: S-matrix',
+  'sqrtm: root and exponential',
+  'auto: S-matrix',
+];
+const LONG_SECONDS = 5;
+
+/** Reading a norm of the result waits for the device. A run that is long is not repeated. */
+function timed(work) {
+  const seconds = [];
+  while (seconds.length < 4 && !(seconds[0] > LONG_SECONDS)) {
+    const start = performance.now();
+    tf.tidy(() => void norms(work()));
+    seconds.push((performance.now() - start) / 1000);
+  }
+  return median(seconds.length > 1 ? seconds.slice(1) : seconds);
+}
+
+function timesAt(orders) {
+  const problem = readProblem(pillars(exact(TRUTH)), MOUNTS[1]);
+  const { settings } = chooseTruncation(problem, { orders, onWarning() {} }, { withoutDeviceUse: true });
+  const scene = sceneOf(problem, settings.harmonics);
+  const layer = sectionMaker(scene.wavelength, scene.k, settings)(platesOf(problem, settings)[0][0]);
+  const [section, k] = mapTensors([layer, scene.k], (tensor) => placed(tensor, settings.device));
+  const sector = wholeSector(settings.harmonics);
+  const { pq } = layerOperators(section, settings.harmonics, wavevectorsIn(sector, k), false);
+  const whole = (method) => () =>
+    assembler({ sections: [section], k, settings: { ...settings, method }, sectors: [sector] })(section)[0].scattering
+      .s21;
+  const decomposition = () => runPrimitive('ComplexEig', { a: tf.neg(pq) }, {});
+  return [
+    whole('eig'),
+    decomposition,
+    whole('sqrtm'),
+    () => rootFraction(pq, section.half).numerator,
+    whole('auto'),
+  ].map(timed);
+}
+
+function draw(points, title) {
+  const marks = { x: 'harmonics', y: 'seconds', stroke: 'series', fx: 'precision' };
+  const figure = Plot.plot({
+    document: parseHTML('<html></html>').document,
+    ...{ width: 1000, height: 480, marginTop: 60, marginRight: 170, style: { background: 'white' } },
+    x: { type: 'log', ticks: [...new Set(points.map(({ harmonics }) => harmonics))], tickFormat: 'd', inset: 10 },
+    y: { type: 'log', grid: true, label: 'time (s)' },
+    fx: { label: title, padding: 0.3, labelOffset: 45 },
+    marks: [
+      Plot.frame(),
+      Plot.line(points, { ...marks, marker: true }),
+      Plot.text(
+        points,
+        Plot.selectLast({
+          ...marks,
+          z: 'series',
+          stroke: null,
+          fill: 'series',
+          text: 'series',
+          textAnchor: 'start',
+          dx: 16,
+        }),
+      ),
+    ],
+  });
+  figure.setAttribute('xmlns', 'http://www.w3.org/2000/svg');
+  return figure.outerHTML;
+}
+
+/** `--backend tensorflow [--device gpu] [--out FILE.svg] [ENTRY…]`, with entries 1 to 5 of their Table 1. */
+export function device(args) {
+  const options = {
+    backend: { type: 'string' },
+    device: { type: 'string' },
+    out: { type: 'string', default: 'figure-3.svg' },
+  };
+  const { values, positionals } = parseArgs({ args, options, allowPositionals: true });
+  const entries = positionals.length ? positionals.map(Number) : [1, 2, 3, 4, 5];
+  const [rows, points] = [[], []];
+  for (const precision of values.backend === 'tensorflow' ? ['double', 'single'] : ['double']) {
+    useBackend(values.backend, { precision, device: values.device });
+    console.log(currentBackend().description, precision === 'double' ? (deviceChoice()?.caution ?? '') : '');
+    for (const entry of entries) {
+      const harmonics = (10 * entry + 1) * (8 * entry + 1);
+      try {
+        const times = tf.tidy(() => timesAt([5 * entry, 4 * entry]));
+        points.push(...times.map((seconds, k) => ({ precision, harmonics, seconds, series: SERIES[k] })));
+        rows.push([precision, harmonics, ...times.map(duration)]);
+      } catch (error) {
+        // The larger entries may not fit on the card.
+        if (error.name !== 'ComputationError') throw error;
+        rows.push([precision, harmonics, error.message]);
+      }
+      console.error(rows.at(-1).join('; '));
+    }
+  }
+  console.log();
+  printTable(['Precision', 'Harmonics', ...SERIES], rows);
+  writeFileSync(values.out, draw(points, currentBackend().device?.name ?? currentBackend().name));
+  console.log(`The figure is in ${values.out}.`);
+}
