@@ -12,7 +12,7 @@ type Stored = Checkpoint & { finished?: boolean };
 
 function read(path: string): Stored {
   try {
-    return JSON.parse(readFileSync(path, 'utf8')) as Stored;
+    return JSON.parse(readFileSync(path, 'utf8').replace(/^\uFEFF/, '')) as Stored;
   } catch (error) {
     const cause = error instanceof SyntaxError ? 'it is no checkpoint, or is damaged' : (error as Error).message;
     throw new InputError(FLAG, `cannot read ${path}: ${cause}`);

@@ -78,6 +78,9 @@ test('it runs on its embedded kernels when koffi is absent', () => {
   run(project, ['npm', 'install', '--ignore-scripts', '--omit=optional', tarball]);
   checkMainJob(project, env);
   assert.is(JSON.parse(run(project, ['node_modules/.bin/littrow', 'doctor', '--json'], env)).backend.name, 'wasm');
+  const program =
+    "import('littrow').then((littrow) => littrow.useBackend('tensorflow')).catch((error) => console.log(error.message))";
+  assert.match(run(project, ['node', '--eval', program]), /not installed: npm install @tensorflow\/tfjs-node-gpu/);
 });
 
 test('the last commit installs from a git URL', () => {
