@@ -5,6 +5,7 @@ import typescript from 'typescript-eslint';
 // Top to bottom. A folder may import only from those after it.
 const LAYERS = [
   'cli',
+  'studio',
   'report',
   'scenario',
   'design',
@@ -16,6 +17,7 @@ const LAYERS = [
   'materials',
   'linalg',
   'backends',
+  'codecs',
 ];
 
 const importsPointDown = LAYERS.slice(1).map((layer, index) => ({

@@ -38,6 +38,7 @@ export type { Pattern } from './design/pattern.js';
 export { designed, type DesignResult } from './design/result.js';
 export type { Design, DesignModel, Stage } from './design/specification.js';
 export { converge, type Convergence } from './metrology/convergence.js';
+export type { FitStep } from './metrology/descent.js';
 export { fit, type FitOptions } from './metrology/fit.js';
 export type { Estimate, FitResult, FittedParameter, Posterior, Rival, Sounding } from './metrology/fit-result.js';
 export type { Instrument } from './metrology/instrument.js';
@@ -58,4 +59,6 @@ export {
   type SensitivityRow,
   type Values,
 } from './metrology/results.js';
+export { parseMeasurement, type FileOptions } from './scenario/measurement-file.js';
+export { parseScenario } from './scenario/scenario.js';
 export * from '../optimizers/index.js';

@@ -6,7 +6,4 @@ export * from './index.js';
 export { densityToCsv, densityToPng } from './design/pixel-files.js';
 export { designReport, fitReport, type ReportOptions } from './report/page/index.js';
 export { fitEach, type FittedFile } from './scenario/each.js';
-export { loadDensity } from './scenario/density-file.js';
-export { loadScenario } from './scenario/load.js';
-export { loadMeasurement, type FileOptions } from './scenario/measurement-file.js';
-export { loadMaterial } from './scenario/material-file.js';
+export { loadDensity, loadMaterial, loadMeasurement, loadScenario } from './scenario/load.js';

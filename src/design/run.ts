@@ -1,6 +1,6 @@
 import { minimize } from '../../optimizers/index.js';
 import { ignoreInvalid } from '../metrology/descent.js';
-import type { Listeners, SolverOptions } from '../rcwa/settings.js';
+import type { Progress, SolverOptions } from '../rcwa/settings.js';
 import type { Journal, Outcome } from './journal.js';
 import { legalized } from './legalize.js';
 import { polish } from './polish.js';
@@ -23,6 +23,16 @@ function costOf({ orders = 0, harmonics }: SolverOptions): number {
   return 1e5 + count ** 2.5;
 }
 
+/** The progress of a step also tells where the design stands. */
+export interface DesignProgress extends Progress {
+  step?: {
+    label: string;
+    objective: number;
+    /** Each pattern's densities, flat over [x, y]. They are worked out on demand. */
+    patterns(): { name: string; shape: readonly number[]; values: number[] }[];
+  };
+}
+
 /** One design under way. */
 export class Run {
   private done = 0;
@@ -30,7 +40,7 @@ export class Run {
 
   constructor(
     private readonly parts: { space: Space; rater: Rater; journal: Journal; schedule: Schedule; solver: SolverOptions },
-    private readonly onProgress: Listeners['onProgress'],
+    private readonly onProgress: ((progress: DesignProgress) => void) | undefined,
   ) {
     const { stages, polish, screen, starts } = parts.schedule;
     this.work = [...stages, polish].reduce((sum, stage, k) => sum + (k < screen ? starts : 1) * this.workIn(stage), 0);
@@ -44,10 +54,20 @@ export class Run {
     return stage.iterations * costOf(this.solverIn(stage));
   }
 
+  private patternsOf(pixels: number[]): ReturnType<NonNullable<DesignProgress['step']>['patterns']> {
+    let end = 0;
+    return this.parts.space.grids.map(({ name, shape, orbitOf: { length } }) => ({
+      name,
+      shape,
+      values: pixels.slice(end, (end += length)),
+    }));
+  }
+
   /** `search` calls `onStep` with each point that it keeps, which is one that it has evaluated. */
   private async task(
     { label, stage, continues }: { label: string; stage: Schedule['polish']; continues: boolean },
     rate: (x: number[]) => Evaluation,
+    pixelsAt: (x: number[]) => number[],
     search: (
       evaluate: (x: number[]) => Promise<Evaluation | undefined>,
       onStep: (loss: number) => void,
@@ -56,6 +76,7 @@ export class Run {
     const { journal } = this.parts;
     const outcome = await journal.task(continues, async () => {
       const [history, objectives] = [[] as number[], new Map<number, number>()];
+      let [latest, kept] = [{ x: [] as number[], loss: NaN }, [] as number[]];
       const attempt = (x: number[]): Evaluation | undefined => {
         try {
           return rate(x);
@@ -67,13 +88,17 @@ export class Run {
       const evaluate = async (x: number[]): Promise<Evaluation | undefined> => {
         const result = await journal.evaluation(x, () => attempt(x));
         if (result) objectives.set(result.loss, result.objective);
+        if (result) latest = { x, loss: result.loss };
         return result;
       };
       const onStep = (loss: number): void => {
         const share = Math.min(1, history.length / (stage.iterations || 1));
         history.push(objectives.get(loss)!);
         const fraction = (this.done + share * this.workIn(stage)) / (this.work || 1);
-        this.onProgress?.({ stage: `${label}, objective ${history.at(-1)!.toPrecision(5)}`, fraction });
+        if (latest.loss === loss || kept.length === 0) kept = latest.x;
+        const [objective, x] = [history.at(-1)!, kept];
+        const step = { label, objective, patterns: () => this.patternsOf(pixelsAt(x)) };
+        this.onProgress?.({ stage: `${label}, objective ${objective.toPrecision(5)}`, fraction, step });
       };
       const { x, loss } = await search(evaluate, onStep);
       return { x, loss, history };
@@ -105,6 +130,7 @@ export class Run {
         await this.task(
           { label, stage, continues: k > first },
           (x) => rater.smooth(x, stage, this.solverIn(stage)),
+          (x) => rater.densitiesAt(x, stage.beta).flatMap((density) => [...density]),
           (evaluate, onStep) =>
             minimize(
               { start: from, ...space.boundsAround(from), evaluate },
@@ -123,6 +149,7 @@ export class Run {
     return this.task(
       { label: 'polishing', stage, continues: false },
       (pixels) => rater.binary(x, pixels, this.solverIn(stage)),
+      (pixels) => pixels,
       (evaluate, onStep) => {
         const patterns = rater.densitiesAt(x, Infinity).map((density, k) => legalized(density, space.grids[k]));
         return polish(patterns, space.grids, evaluate, { solves: stage.iterations, onStep });

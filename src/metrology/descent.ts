@@ -4,10 +4,17 @@ import { dot } from '../../optimizers/vectors.js';
 import { ComputationError, InputError } from '../errors.js';
 import type { Listeners } from '../rcwa/settings.js';
 import type { Experiment, Prepared } from './experiment.js';
+import { soundingOf, type FitResult } from './fit-result.js';
 import type { FitSettings } from './fit-settings.js';
 import type { Variable } from './model.js';
 import { misfitOf, type Misfit, type Objective } from './objective.js';
 import { rmsOf } from './statistics.js';
+
+/** The best point of a descent so far. */
+export interface FitStep extends Pick<FitResult, 'rms' | 'data'> {
+  /** The free ones. */
+  parameters: Record<string, number>;
+}
 
 /** A fit under way. */
 export interface Fitting extends Pick<Listeners, 'onProgress'> {
@@ -16,6 +23,8 @@ export interface Fitting extends Pick<Listeners, 'onProgress'> {
   prepared: Prepared;
   region: Omit<Domain, 'start'>;
   settings: FitSettings;
+  /** Called at the start of each descent, and whenever it improves. */
+  onStep?(step: FitStep): void;
 }
 
 export type Found = Minimum & { misfit: Misfit };
@@ -45,6 +54,19 @@ function nudged(value: number, { min, max }: Variable): number {
   return value + step <= max ? value + step : value - step;
 }
 
+function stepOf({ data, free, coordinates }: Experiment, { x, residuals }: Misfit): FitStep {
+  const places = coordinates(x);
+  return {
+    parameters: Object.fromEntries(free.map(({ name }, k) => [name, x[k]])),
+    rms: rmsOf(residuals),
+    data: data.map((datum, i) => ({
+      ...soundingOf(datum, places[i]),
+      measured: datum.value,
+      model: datum.value + residuals[i],
+    })),
+  };
+}
+
 /** Finds the nearest minimum. With `gauge`, the noise is first set from the residuals at the start. */
 export async function descend(fitting: Fitting, start: number[], gauge = false): Promise<Found> {
   const { experiment, objective, prepared, region, settings, onProgress } = fitting;
@@ -61,7 +83,10 @@ export async function descend(fitting: Fitting, start: number[], gauge = false):
       if (gauge && !best) objective.noise = objective.noiseIn(misfit);
       const terms = objective.terms(misfit);
       const cost = dot(terms.residuals, terms.residuals);
-      if (!best || cost <= best.cost) best = { misfit, cost };
+      if (!best || cost <= best.cost) {
+        best = { misfit, cost };
+        fitting.onStep?.(stepOf(experiment, misfit));
+      }
       return terms;
     } catch (error) {
       if (!best) throw error;

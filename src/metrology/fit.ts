@@ -14,7 +14,7 @@ import type { Reading } from './readings.js';
 import { CONFIDENCE, rmsOf } from './statistics.js';
 import { derivedAt, sigmaAlong, spreadOf, truncationShift } from './uncertainty.js';
 
-export interface FitOptions extends FitSettings, Listeners {}
+export interface FitOptions extends FitSettings, Listeners, Pick<Fitting, 'onStep'> {}
 
 const OUTLYING = 4;
 
@@ -115,7 +115,7 @@ export function checkFit(
   model: Model,
   options: FitOptions,
 ): { checked: CheckedModel; settings: FitSettings; free: Variable[] } {
-  const stated = readFitSettings(options, '', ['onWarning', 'onProgress']);
+  const stated = readFitSettings(options, '', ['onWarning', 'onProgress', 'onStep']);
   const checked = readModel(model);
   const settings = { ...readFitSettings(model.fit ?? {}, 'fit'), ...stated };
   const free = freeIn(checked);
@@ -144,6 +144,7 @@ export async function fit<Name extends string>(model: Model<Name>, options: FitO
     prepared: experiment.prepare(start, listeners),
     region,
     onProgress: options.onProgress,
+    onStep: options.onStep,
   };
 
   const { best, minima } = await findMinimum(fitting, start, listeners);

@@ -1,10 +1,12 @@
-import { createRequire } from 'node:module';
+import { codecs } from '#codecs';
+import type { Bitmap } from '../codecs/types.js';
 import { densityOfGds, type MaskOptions } from '../design/gds/density.js';
 import { isGds } from '../design/gds/read.js';
 import { InputError } from '../errors.js';
 import { DENSITY } from '../geometry/structure.js';
-import { checkKeys, childKey } from '../linalg/input.js';
-import { decodeText, readBytes } from './files.js';
+import { childKey } from '../linalg/input.js';
+import { decodeText, startsWith } from './encodings.js';
+import type { FileSource } from './file-source.js';
 import { isComment, linesOf, rowsFrom, withoutTitle } from './rows.js';
 
 export type { MaskOptions };
@@ -16,19 +18,17 @@ const PNG_SIGNATURE = '89504e470d0a1a0a';
 const MOST_PIXELS = 4096 * 4096;
 
 /** Black is 0 and white is 1. The picture is the cell as seen with x to the right and y up. */
-function parsePng(bytes: Buffer, name: string): number[][] {
-  if (bytes.length >= 24 && bytes.readUInt32BE(16) * bytes.readUInt32BE(20) > MOST_PIXELS)
+function parsePng(bytes: Uint8Array, name: string): number[][] {
+  const header = new DataView(bytes.buffer, bytes.byteOffset);
+  if (bytes.length >= 24 && header.getUint32(16) * header.getUint32(20) > MOST_PIXELS)
     throw new InputError(name, 'has more than 4096 × 4096 pixels');
-  // Loaded only for pictures, to keep start-up short.
-  const { PNG } = createRequire(import.meta.url)('pngjs') as typeof import('pngjs');
-  let image: ReturnType<typeof PNG.sync.read>;
+  let image: Bitmap;
   try {
-    image = PNG.sync.read(bytes, { skipRescale: true });
+    image = codecs.decodePng(bytes);
   } catch (error) {
     throw new InputError(name, `it is a damaged PNG file: ${(error as Error).message}`);
   }
-  const { width, height, data } = image;
-  const white = image.palette ? 255 : 2 ** image.depth - 1;
+  const { width, height, data, white } = image;
   return Array.from({ length: width }, (_, x) =>
     Array.from({ length: height }, (_, y) => {
       const at = 4 * ((height - 1 - y) * width + x);
@@ -41,20 +41,15 @@ function parsePng(bytes: Buffer, name: string): number[][] {
 }
 
 /** A table, a PNG or a GDSII file, told apart by content. `key` says where the file was asked for. */
-export function readDensityFile(path: string, key: string, name = path, options: MaskOptions = {}): number[][] {
-  const bytes = readBytes(path, key);
+export function readDensityFile(files: FileSource, name: string, key: string, options: MaskOptions): number[][] {
+  const path = files.locate(name);
+  const bytes = files.read(path, key);
   // The options stand beside the file's own key.
   const parent = key.replace(/\.?\w+$/, '');
   if (isGds(bytes)) return densityOfGds(bytes, options, name, parent);
   const stray = MASK_KEYS.find((option) => options[option] !== undefined);
   if (stray) throw new InputError(childKey(parent, stray), `is for GDSII files only, and ${name} is not one`);
-  if (bytes.toString('hex', 0, 8) === PNG_SIGNATURE) return parsePng(bytes, name);
+  if (startsWith(bytes, PNG_SIGNATURE)) return parsePng(bytes, name);
   const lines = linesOf(decodeText(bytes, path, key), name).filter((line) => !isComment(line));
   return rowsFrom(withoutTitle(lines), name, DENSITY);
-}
-
-/** Reads the pixels [x, y] of a layer from a table, a grey PNG or, with `options`, a GDSII file. */
-export async function loadDensity(path: string, options: MaskOptions = {}): Promise<number[][]> {
-  checkKeys(options, 'options', [...MASK_KEYS, 'unit']);
-  return readDensityFile(path, 'path', path, options);
 }

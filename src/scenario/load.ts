@@ -1,114 +1,48 @@
-import { dirname, resolve } from 'node:path';
-import type { Design, DesignModel } from '../design/specification.js';
+import { dirname } from 'node:path';
+import type { Design } from '../design/specification.js';
 import { InputError } from '../errors.js';
-import { exact } from '../linalg/exact.js';
-import { describe, NumberReader } from '../linalg/input.js';
-import { scoped } from '../linalg/tree.js';
-import { readMaterial } from '../materials/material.js';
-import { type Material, type Unit } from '../materials/types.js';
-import { readFitSettings, type FitSettings } from '../metrology/fit-settings.js';
-import type { Measurement } from '../metrology/measurement.js';
-import { readParameters, type Model } from '../metrology/model.js';
-import type { Plan } from '../metrology/plan.js';
-import { readDensityFile } from './density-file.js';
-import { designPart } from './design-part.js';
-import { parseDocument } from './document.js';
-import { isName } from './expression.js';
-import { readText } from './files.js';
+import { checkChoice, checkKeys, describe } from '../linalg/input.js';
+import { UNITS, type Dataset, type Unit } from '../materials/types.js';
+import type { Model } from '../metrology/model.js';
+import { MASK_KEYS, readDensityFile, type MaskOptions } from './density-file.js';
+import { onDisk, readText } from './files.js';
 import { readMaterialFile } from './material-file.js';
-import { expressionsOf, measurementReader, parametric, samplesOf, structureOf, withInstrument } from './parts.js';
-import { isRecord, materialTemplate, templateOf, type Context } from './template.js';
+import { measurementIn, type Loaded, type MeasurementOptions } from './measurement-file.js';
+import { modelOf, scenarioOf, type Scenario } from './scenario.js';
 
-function defineMaterials(materials: unknown, context: Context, unit: Unit): void {
-  if (!isRecord(materials))
-    throw new InputError('materials', `expected names with materials, but got ${describe(materials)}`);
-  for (const name of Object.keys(materials)) context.materials.set(name, undefined);
-  for (const [name, material] of Object.entries(materials)) {
-    // In its own definition, a name is still the built-in one.
-    context.materials.delete(name);
-    const key = `materials.${name}`;
-    const template = materialTemplate(material, key, context);
-    // Checked now, so that a message names the material, and not a layer that uses it.
-    scoped(() => {
-      const scope = Object.fromEntries(context.variables.map((variable) => [variable.name, exact(variable.value)]));
-      readMaterial(template(scope, new Map()) as Material, key, { numbers: new NumberReader(), unit });
-    });
-    context.materials.set(name, template);
-  }
-}
+// The readers, on files on disk.
 
-/** A scenario whose measurement files are yet to be read. */
-export interface Scenario {
-  model: Model;
-  text: string;
-  /** As written; `metalens` checks it. */
-  lens?: unknown;
-  /** The paths of its material and density files, by the names that it gives them. */
-  supporting: Map<string, string>;
-  /** The scenario's own path, and that of each file that it names. */
-  inputs: string[];
-  /** A `file` takes the place of the first measurement's, or is read for each that names none. */
-  readMeasurements(file?: string): Measurement[];
-}
+export type { Scenario };
 
 export function readScenario(path: string): Scenario {
-  const text = readText(path, '');
-  const document = parseDocument(text);
-  const folder = dirname(path);
-  const parameters = document.parameters as Model['parameters'];
-  const variables = readParameters(parameters);
-  const misnamed = variables.find(({ name }) => !isName(name));
-  if (misnamed)
-    throw new InputError(
-      `parameters.${misnamed.name}`,
-      'a name has letters, digits and "_" only, and starts with a letter',
-    );
-
-  const unit = (document.unit ?? 'nm') as Unit;
-  const densities = new Map<string, number[][]>();
-  const supporting = new Map<string, string>();
-  const located = (file: string): string => supporting.set(file, resolve(folder, file)).get(file)!;
-  const context: Context = {
-    variables,
-    materials: new Map(),
-    readDensity(file, key, options) {
-      const identity = JSON.stringify([file, options]);
-      if (!densities.has(identity))
-        densities.set(identity, readDensityFile(located(file), key, file, { ...options, unit }));
-      return densities.get(identity)!;
-    },
-    readMaterial: (file, key) => readMaterialFile(located(file), key, unit),
+  const scenario = scenarioOf(readText(path, ''), onDisk(dirname(path)));
+  return {
+    ...scenario,
+    inputs: [path, ...scenario.inputs],
+    // The caller names this file, so it is not relative to the scenario.
+    readMeasurements: (file) => scenario.readMeasurements(file, onDisk('.')),
   };
-  defineMaterials(document.materials ?? {}, context, unit);
-  const designing = document.design === undefined ? undefined : designPart(document.design, context);
-  const structure = structureOf(document, '', designing?.context ?? context);
-  const parts = ['light', 'source', 'outputs']
-    .filter((key) => key === 'light' || key in document)
-    .map((key) => [key, parametric(templateOf(document[key] ?? {}, key, context))]);
-  const { plan, derived, samples, fit } = document;
-  const planOf = (entry: unknown, key: string): Plan => withInstrument(entry, key, context);
-  const model: Model = {
-    parameters,
-    structure: designing ? (scope) => structure(designing.complete(scope)) : structure,
-    ...(designing && { design: designing.design }),
-    ...Object.fromEntries(parts),
-    solver: document.solver as Model['solver'],
-    ...(samples !== undefined && { samples: samplesOf(document, context) }),
-    ...(plan !== undefined && {
-      plan: Array.isArray(plan) ? plan.map((each, i) => planOf(each, `plan[${i}]`)) : planOf(plan, 'plan'),
-    }),
-    ...(derived !== undefined && { derived: expressionsOf(derived, 'derived', context) }),
-    ...(fit !== undefined && { fit: readFitSettings(fit as FitSettings, 'fit') }),
-  };
-  const entries = (document.measurements ?? []) as { file?: unknown }[];
-  const readMeasurements = measurementReader(entries, context, { folder, unit });
-  const measured = entries.flatMap(({ file }) => (typeof file === 'string' ? [resolve(folder, file)] : []));
-  const inputs = [path, ...supporting.values(), ...measured];
-  return { model, text, lens: document.lens, supporting, inputs, readMeasurements };
 }
 
 /** Reads a YAML or JSON scenario as a model. With `measurements: false`, its measurement files are not opened. */
 export async function loadScenario(path: string, { measurements = true } = {}): Promise<Model & { design?: Design }> {
-  const { model, readMeasurements } = readScenario(path);
-  return { ...(model as DesignModel), measurements: measurements ? readMeasurements() : [] };
+  return modelOf(readScenario(path), measurements);
+}
+
+/** Reads an instrument's export or a plain table. Wavelengths come out in `unit`, which is nm by default. */
+export async function loadMeasurement(path: string, options: MeasurementOptions = {}): Promise<Loaded> {
+  if (typeof path !== 'string') throw new InputError('path', `expected a path, but got ${describe(path)}`);
+  return measurementIn(onDisk(), path, 'path', options);
+}
+
+/** Reads a file of refractiveindex.info, or a table of wavelength, n and k. `unit` is for a table that names none. */
+export async function loadMaterial(path: string, { unit = 'nm' }: { unit?: Unit } = {}): Promise<{ dataset: Dataset }> {
+  checkChoice(unit, 'unit', Object.keys(UNITS));
+  return readMaterialFile(onDisk(), path, 'path', unit);
+}
+
+/** Reads the pixels [x, y] of a layer from a table, a grey PNG or, with `options`, a GDSII file. */
+export async function loadDensity(path: string, options: MaskOptions = {}): Promise<number[][]> {
+  checkKeys(options, 'options', [...MASK_KEYS, 'unit']);
+  return readDensityFile(onDisk(), path, 'path', options);
 }

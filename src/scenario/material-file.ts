@@ -1,9 +1,9 @@
-import { basename } from 'node:path';
 import { InputError } from '../errors.js';
-import { checkChoice, describe } from '../linalg/input.js';
+import { describe } from '../linalg/input.js';
 import { checkEntries } from '../materials/dataset.js';
-import { UNITS, type Dataset, type DatasetEntry, type Unit } from '../materials/types.js';
-import { readText } from './files.js';
+import type { Dataset, DatasetEntry, Unit } from '../materials/types.js';
+import { decodeText } from './encodings.js';
+import { baseName, type FileSource } from './file-source.js';
 import { parseIndexTable } from './index-table.js';
 import { parseNumberRows } from './rows.js';
 import { isRecord } from './template.js';
@@ -41,15 +41,10 @@ function parseDatabaseFile(text: string, name: string): DatasetEntry[] {
 }
 
 /** `key` says where the file was asked for. */
-export function readMaterialFile(path: string, key: string, unit: Unit): { dataset: Dataset } {
-  const [text, name] = [readText(path, key), basename(path)];
+export function readMaterialFile(files: FileSource, file: string, key: string, unit: Unit): { dataset: Dataset } {
+  const path = files.locate(file);
+  const [text, name] = [decodeText(files.read(path, key), path, key), baseName(path)];
   const entries = isDatabaseFile(text) ? parseDatabaseFile(text, name) : parseIndexTable(text, name, unit);
   checkEntries(entries, name);
   return { dataset: { name, entries } };
-}
-
-/** Reads a file of refractiveindex.info, or a table of wavelength, n and k. `unit` is for a table that names none. */
-export async function loadMaterial(path: string, { unit = 'nm' }: { unit?: Unit } = {}): Promise<{ dataset: Dataset }> {
-  checkChoice(unit, 'unit', Object.keys(UNITS));
-  return readMaterialFile(path, 'path', unit);
 }

@@ -1,11 +1,12 @@
-import { resolve } from 'node:path';
+import { codecs } from '#codecs';
 import { InputError } from '../errors.js';
 import { checkChoice, checkKeys, childKey, describe } from '../linalg/input.js';
 import { UNITS, type Unit } from '../materials/types.js';
 import type { MeasuredRow, Measurement } from '../metrology/measurement.js';
 import { fromConvention } from './delta-conventions.js';
+import { decodeText } from './encodings.js';
 import { checkOptions, OPTION_KEYS, type FileOptions } from './file-options.js';
-import { decodeText, readBytes, sha256Of } from './files.js';
+import { inMemory, type FileContent, type FileSource } from './file-source.js';
 import { readAccurion } from './instruments/accurion.js';
 import { readHoriba } from './instruments/horiba.js';
 import { readSpectraRay } from './instruments/spectraray.js';
@@ -18,7 +19,7 @@ import { unitNamed, type SpectralUnit } from './units.js';
 
 export type { FileOptions };
 
-type Loaded = Pick<Measurement, 'rows' | 'name' | 'origin'>;
+export type Loaded = Pick<Measurement, 'rows' | 'name' | 'origin'>;
 
 /** The keys of a scenario's measurement that `readMeasurementFile` takes. */
 export const FILE_KEYS: string[] = ['file', ...OPTION_KEYS];
@@ -95,10 +96,17 @@ function completed(rows: MeasuredRow[], options: FileOptions, key: string, name:
   });
 }
 
-function readFile(path: string, pathKey: string, options: FileOptions, key: string, { name, unit }: Source): Loaded {
+function readFile(
+  files: FileSource,
+  pathKey: string,
+  options: FileOptions,
+  key: string,
+  { name, unit }: Source,
+): Loaded {
   checkOptions(options, key);
   const { columns, convention } = options;
-  const bytes = readBytes(path, pathKey);
+  const path = files.locate(name);
+  const bytes = files.read(path, pathKey);
   const lines = linesOf(decodeText(bytes, path, pathKey), name);
   const wavelengthUnit = unitNamed(options.wavelengthUnit ?? '') as SpectralUnit | undefined;
   const source = { name, unit, wavelengthUnit, convention };
@@ -113,24 +121,33 @@ function readFile(path: string, pathKey: string, options: FileOptions, key: stri
   if (exported && options.theta !== undefined) checkOneAngle(kept, childKey(key, 'theta'), name);
   const rows = completed(kept, options, key, name).map((row) => fromConvention(row, convention ?? 'ellipsometer'));
   const format = convention ? `${table.format}, Δ in the ${convention} convention` : table.format;
-  return { rows, name, origin: { format, sha256: sha256Of(bytes) } };
+  return { rows, name, origin: { format, sha256: codecs.sha256(bytes) } };
 }
 
 /** `key` says where the file was asked for. Wavelengths come out in `unit`. */
 export function readMeasurementFile(
   { file, ...options }: FileOptions & { file?: unknown },
   key: string,
-  { folder, unit }: { folder: string; unit: Unit },
+  { files, unit }: { files: FileSource; unit: Unit },
 ): Loaded {
   if (typeof file !== 'string') throw new InputError(`${key}.file`, `expected a path, but got ${describe(file)}`);
-  return readFile(resolve(folder, file), `${key}.file`, options, key, { name: file, unit });
+  return readFile(files, `${key}.file`, options, key, { name: file, unit });
 }
 
-/** Reads an instrument's export or a plain table. Wavelengths come out in `unit`, which is nm by default. */
-export async function loadMeasurement(path: string, options: FileOptions & { unit?: Unit } = {}): Promise<Loaded> {
-  if (typeof path !== 'string') throw new InputError('path', `expected a path, but got ${describe(path)}`);
+export type MeasurementOptions = FileOptions & { unit?: Unit };
+
+/** For a caller of the library. `key` names the argument that gave the file. */
+export function measurementIn(files: FileSource, name: string, key: string, options: MeasurementOptions): Loaded {
   checkKeys(options, 'options', ['unit', ...OPTION_KEYS]);
   const { unit = 'nm' } = options;
   checkChoice(unit, 'options.unit', Object.keys(UNITS));
-  return readFile(path, 'path', options, 'options', { name: path, unit });
+  return readFile(files, key, options, 'options', { name, unit });
+}
+
+/** Reads the text or the bytes of an instrument's export or a plain table, as `loadMeasurement` reads a file. */
+export function parseMeasurement(content: FileContent, options: MeasurementOptions & { name?: string } = {}): Loaded {
+  checkKeys(options, 'options', ['name', 'unit', ...OPTION_KEYS]);
+  const { name = 'measurement', ...rest } = options;
+  if (typeof name !== 'string') throw new InputError('options.name', `expected a text, but got ${describe(name)}`);
+  return measurementIn(inMemory({ [name]: content }), name, 'content', rest);
 }

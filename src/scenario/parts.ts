@@ -6,6 +6,7 @@ import type { Measurement } from '../metrology/measurement.js';
 import type { Model } from '../metrology/model.js';
 import { STRUCTURE_KEYS } from './document.js';
 import { parseExpression, type Scope } from './expression.js';
+import type { FileSource } from './file-source.js';
 import { FILE_KEYS, readMeasurementFile, type FileOptions } from './measurement-file.js';
 import { isRecord, templateOf, type Context, type Template } from './template.js';
 
@@ -70,20 +71,20 @@ const MEASUREMENT_KEYS = ['compare', 'sigma', 'instrument', 'sample'];
 export function measurementReader(
   stated: unknown,
   context: Context,
-  place: { folder: string; unit: Unit },
-): (file?: string) => Measurement[] {
+  place: { files: FileSource; unit: Unit },
+): (file?: string, from?: FileSource) => Measurement[] {
   checkList(stated, 'measurements');
   const entries = (stated as unknown[]).map((entry, i) => {
     checkKeys(entry, `measurements[${i}]`, [...FILE_KEYS, ...MEASUREMENT_KEYS]);
     return withInstrument<Measurement & FileOptions & { file?: unknown }>(entry, `measurements[${i}]`, context);
   });
   const open = entries.some(({ file }) => file === undefined);
-  return (file) =>
+  return (file, from = place.files) =>
     (file && entries.length === 0 ? [{} as (typeof entries)[number]] : entries).map((entry, i) => {
       const { compare, sigma, instrument, sample, ...options } = entry;
       const replaced = file && (open ? entry.file === undefined : i === 0);
       const read = replaced
-        ? readMeasurementFile({ ...options, file }, `measurements[${i}]`, { ...place, folder: '.' })
+        ? readMeasurementFile({ ...options, file }, `measurements[${i}]`, { ...place, files: from })
         : readMeasurementFile(options, `measurements[${i}]`, place);
       return { ...read, compare, sigma, instrument, sample };
     });

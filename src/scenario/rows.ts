@@ -1,4 +1,4 @@
-import { createRequire } from 'node:module';
+import { codecs } from '#codecs';
 import { InputError } from '../errors.js';
 import { checkValues, type Range } from '../linalg/input.js';
 
@@ -64,12 +64,9 @@ export function separatorOf({ text }: Line): string {
 export function cellsOf(line: Line, separator: string, name: string): string[] {
   if (separator === ' ') return (line.text.match(/"[^"]*"|\S+/g) ?? []).map((cell) => cell.replace(/^"(.*)"$/, '$1'));
   if (!line.text.includes('"')) return line.text.split(separator).map((cell) => cell.trim());
-  // Loaded only for tables with quotes, to keep start-up short.
-  const { parse } = createRequire(import.meta.url)('csv-parse/sync') as typeof import('csv-parse/sync');
   try {
-    return parse(line.text, { delimiter: separator, relax_quotes: true, trim: separator !== '\t' })[0].map((cell) =>
-      cell.trim(),
-    );
+    const options = { delimiter: separator, relax_quotes: true, trim: separator !== '\t' };
+    return codecs.parseCsv(line.text, options).map((cell) => cell.trim());
   } catch {
     fail(line, name, 'a quotation mark is not closed');
   }

@@ -1,7 +1,7 @@
 import { loadDensity, loadMaterial, loadScenario, simulate } from 'littrow';
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
-import { loadMeasurement } from '#src/scenario/measurement-file.js';
+import { loadMeasurement } from '#src/scenario/load.js';
 import { close, refuses, writeFiles } from '../helpers.js';
 
 /** Processor time, which other work on the machine does not stretch. Quadratic work on these files takes minutes. */

@@ -1,5 +1,5 @@
 import 'littrow';
-import { loadMeasurement } from '#src/scenario/measurement-file.js';
+import { loadMeasurement } from '#src/scenario/load.js';
 import { refuses, writeFiles } from '../helpers.js';
 
 export const load = (content, options) => loadMeasurement(writeFiles({ 'data.txt': content }), options);

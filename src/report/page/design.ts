@@ -15,7 +15,7 @@ import { markup, page, section, tableOf, warningsOf, type Html } from './html.js
 import type { ReportOptions } from './index.js';
 import { repeating } from './provenance.js';
 
-export function drawHistory({ history }: DesignResult): Block {
+export function drawHistory({ history }: Pick<DesignResult, 'history'>, size = { width: 640, height: 260 }): Block {
   let step = 0;
   const stages = history.map(({ stage, objectives }) => ({
     stage,
@@ -23,8 +23,7 @@ export function drawHistory({ history }: DesignResult): Block {
     points: objectives.map((value) => [step++, value]),
   }));
   return panel({
-    width: 640,
-    height: 260,
+    ...size,
     x: { label: 'Step' },
     y: { label: 'Objective', grid: true, nice: true },
     marks: [

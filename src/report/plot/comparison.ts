@@ -3,8 +3,8 @@ import type { FitResult } from '../../metrology/fit-result.js';
 import { css, palette } from './colors.js';
 import { legend } from './legends.js';
 import { axisLabel, LIGHT_AXES, rowName, type LightAxis } from './lighting.js';
-import { panel } from './panel.js';
-import { INK, joined, type Block } from './svg.js';
+import { frameIn, panel } from './panel.js';
+import { INK, joined, type Block, type Room } from './svg.js';
 
 type Datum = FitResult['data'][number];
 
@@ -44,8 +44,8 @@ const modelCurve = (series: Datum[], axis: LightAxis): number[][] =>
 
 const residualOf = ({ model, measured, sigma = 1 }: Datum): number => (model - measured) / sigma;
 
-/** For each quantity of one measurement, its data and model above its residuals; and then their legend. */
-export function drawComparison(data: Datum[], unit: string): Block[] {
+/** For each quantity of one measurement, its data and model above its residuals; and then their legend. Each fills a `room`. */
+export function drawComparison(data: Datum[], unit: string, room?: Room): Block[] {
   const countOf = (name: LightAxis): number => new Set(data.map((each) => each[name])).size;
   const [axis, ...others] = LIGHT_AXES.toSorted((a, b) => countOf(b) - countOf(a));
   // A coordinate that changes from row to row, as along a scan, makes no series of its own.
@@ -63,7 +63,12 @@ export function drawComparison(data: Datum[], unit: string): Block[] {
   const names = [...new Set(data.map(nameOf))];
   const colors = palette(names.length);
   const quantities = [...new Set(data.map(({ quantity }) => quantity))];
-  const [width, height] = quantities.length > 4 ? [270, 150] : [440, 240];
+  const frame = room && frameIn({ ...room, height: room.height - 32 });
+  const [width, height] = frame
+    ? [frame.width, Math.round(frame.height / 1.45)]
+    : quantities.length > 4
+      ? [270, 150]
+      : [440, 240];
   const x = { label: axisLabel(axis, unit), domain: padded(data.map((each) => each[axis])) };
 
   const blocks = quantities.map((quantity) => {

@@ -4,6 +4,7 @@ import { short } from '../table.js';
 import type { Color } from './colors.js';
 import type { Panel, Raster } from './panel.js';
 import { normalOf, type Request } from './request.js';
+import type { Room } from './svg.js';
 
 export type Span = [low: number, high: number];
 
@@ -27,12 +28,32 @@ export const spanOf = (corners: Point[], axis: number, scale = 1): Span => {
 export const middlesOf = (span: Span, count: number): number[] =>
   Array.from({ length: count }, (_, k) => span[0] + (lengthOf(span) * (k + 0.5)) / count);
 
-/** To scale, unless that would leave a sliver. y grows upward, and z downward. */
-export function frameOf({ plane, at, across, upright }: Cut, unit: string): Panel {
+/** More periods than this would hide the shape of each, and more of the half-spaces the layers. */
+const [MOST_WIDENING, MOST_DEEPENING] = [5, 2];
+
+/** The cut with more of its surroundings, to the proportions of a frame. */
+export function widened(cut: Cut, { width, height }: Room): Cut {
+  const grown = (span: Span, factor: number, most: number): Span => {
+    const more = (lengthOf(span) * (Math.min(Math.max(factor, 1), most) - 1)) / 2;
+    return [span[0] - more, span[1] + more];
+  };
+  const factor = (width / height) * (lengthOf(cut.upright) / lengthOf(cut.across));
+  return {
+    ...cut,
+    across: grown(cut.across, factor, MOST_WIDENING),
+    upright: grown(cut.upright, 1 / factor, cut.plane === 'xy' ? MOST_WIDENING : MOST_DEEPENING),
+  };
+}
+
+/** To scale, unless that would leave a sliver or it has a `size` to fill. y grows upward, and z downward. */
+export function frameOf({ plane, at, across, upright }: Cut, unit: string, size?: Room): Panel {
   const longest = Math.max(lengthOf(across), lengthOf(upright));
   const sides = [across, upright].map((span) => Math.round((LONG_SIDE * lengthOf(span)) / longest));
-  const [width, height] = sides.map((side) => (side < SHORT_SIDE ? 2 * SHORT_SIDE : side));
-  const stretched = Math.min(...sides) < SHORT_SIDE ? ', stretched' : '';
+  const [width, height] = size
+    ? [size.width, size.height]
+    : sides.map((side) => (side < SHORT_SIDE ? 2 * SHORT_SIDE : side));
+  const stretch = (width / height) * (lengthOf(upright) / lengthOf(across));
+  const stretched = (size ? Math.abs(stretch - 1) > 0.01 : Math.min(...sides) < SHORT_SIDE) ? ', stretched' : '';
   return {
     heading: `${normalOf(plane)} = ${short(at, 6)} ${unit}${stretched}`,
     width,

@@ -8,14 +8,14 @@ import { simulate } from '../../metrology/results.js';
 import type { Listeners } from '../../rcwa/settings.js';
 import type { Positions } from '../../rcwa/synthesis.js';
 import { ramp } from './colors.js';
-import { boundaries, frameOf, lengthOf, middlesOf, sampleCut, type Cut, type Span } from './cut.js';
+import { boundaries, frameOf, lengthOf, middlesOf, sampleCut, widened, type Cut, type Span } from './cut.js';
 import { fieldCut } from './field-window.js';
-import { colorBar, colorOf, type ColorScale } from './legends.js';
+import { BAR_WIDTH, colorBar, colorOf, type ColorScale } from './legends.js';
 import { atOneRow, rowName, unitOf } from './lighting.js';
-import { panel } from './panel.js';
+import { frameIn, panel } from './panel.js';
 import { AXES, normalOf, type AxisName, type Request } from './request.js';
 import { structureAt } from './structure.js';
-import type { Picture } from './svg.js';
+import type { Picture, Room } from './svg.js';
 
 type Component = NonNullable<Request['component']>;
 
@@ -71,14 +71,16 @@ function scaleFor(values: number[][], component: Component, isDipole: boolean): 
   };
 }
 
-export async function drawField(model: Model, request: Request, listeners: Listeners): Promise<Picture> {
+export async function drawField(model: Model, request: Request, listeners: Listeners, room?: Room): Promise<Picture> {
   const [lit, unit, { component = 'E2' }] = [atOneRow(model, request), unitOf(model), request];
   const { wavelength } = lit.light;
+  const size = room && frameIn({ ...room, width: room.width - BAR_WIDTH });
   const cut = scoped((): Cut => {
     const structure = structureAt(model, wavelength);
     if (leavesOf(structure.strata).some((layer) => layer.kind === 'film' && layer.incoherent))
       throw new InputError('--show', 'a stack with an incoherent film has no field');
-    return fieldCut(request, structure, wavelength, lit.source);
+    const window = fieldCut(request, structure, wavelength, lit.source);
+    return size ? widened(window, size) : window;
   });
   const { plane } = cut;
   const [across, upright] = [cut.across, cut.upright].map((span, k) =>
@@ -98,7 +100,7 @@ export async function drawField(model: Model, request: Request, listeners: Liste
     const value = values[column][plane === 'xy' ? upright.length - 1 - row : row];
     return colorOf(scale, scale.decades ? Math.log10(value) : value);
   };
-  const frame = frameOf(cut, unit);
+  const frame = frameOf(cut, unit, size);
   const samples = scoped(() => sampleCut(cut, frame, planeFinder(structureAt(model, wavelength), truncation.slices)));
   const rasters = [
     { columns: across.length, rows: upright.length, colorAt },

@@ -17,7 +17,8 @@ function sign({ color, to, dashes }: LegendEntry, y: number): string {
   return `<linearGradient id="${id}">${stops}</linearGradient><rect ${box} fill="url(#${id})" stroke="${INK}" stroke-width="0.5"/>`;
 }
 
-export function legend(entries: LegendEntry[]): Block {
+/** It keeps its `entries`, for a page that sets them in its own way. */
+export function legend(entries: LegendEntry[]): Block & { entries: LegendEntry[] } {
   const shown = entries.slice(0, MOST_ROWS);
   const labels = shown.map(({ label }) => (label.length > MOST_LETTERS ? `${label.slice(0, MOST_LETTERS)}…` : label));
   if (entries.length > MOST_ROWS) labels.push(`and ${entries.length - MOST_ROWS} more`);
@@ -26,7 +27,7 @@ export function legend(entries: LegendEntry[]): Block {
     return (shown[k] ? sign(shown[k], y) : '') + text(label, SIGN + 8, y + 11);
   });
   const width = SIGN + 8 + Math.max(...labels.map((label) => widthOf(label)));
-  return { width, height: MARGIN.top + ROW * labels.length, svg: rows.join('\n') };
+  return { width, height: MARGIN.top + ROW * labels.length, svg: rows.join('\n'), entries };
 }
 
 /** With `decades`, the domain holds logarithms. */
@@ -43,6 +44,9 @@ function ticksIn({ domain: [low, high], decades }: ColorScale): number[] {
   const first = Math.ceil(low / step);
   return Array.from({ length: Math.floor(high / step) - first + 1 }, (_, k) => (first + k) * step);
 }
+
+/** Enough for a bar with labels of five signs. */
+export const BAR_WIDTH = 80;
 
 export function colorBar(scale: ColorScale, height: number): Block {
   const [[low, high], bar] = [scale.domain, 16];

@@ -5,11 +5,11 @@ import { simulate, type Row } from '../../metrology/results.js';
 import type { Listeners } from '../../rcwa/settings.js';
 import { fixed } from '../table.js';
 import { css, palette, ramp } from './colors.js';
-import { colorBar, colorOf, type ColorScale } from './legends.js';
+import { BAR_WIDTH, colorBar, colorOf, type ColorScale } from './legends.js';
 import { atOneRow, rowName, unitOf } from './lighting.js';
-import { panel } from './panel.js';
+import { frameIn, panel } from './panel.js';
 import type { Request } from './request.js';
-import { INK, type Block, type Picture } from './svg.js';
+import { INK, type Block, type Picture, type Room } from './svg.js';
 
 type Order = Row['orders'][number];
 
@@ -35,7 +35,7 @@ function orderAxis(index: 'm' | 'n', reach: number): Plot.ScaleOptions {
   return { label: `Order ${index}`, domain: [-reach - 0.5, reach + 0.5], ticks };
 }
 
-function bars(row: Row): Block[] {
+function bars(row: Row, size: Room = { width: SIDE, height: 300 }): Block[] {
   const reach = reachOf(row.orders, 'm');
   return WAYS.map((way, k) => {
     const lit = row.orders.filter((order) => order[way.key] > 0);
@@ -43,8 +43,7 @@ function bars(row: Row): Block[] {
     const labels = { x: 'm', y: way.key, text: (order: Order) => valueText(order[way.key]), dy: -8, fontSize: 11 };
     return panel({
       heading: headingOf(row, way),
-      width: SIDE,
-      height: 300,
+      ...size,
       x: orderAxis('m', reach),
       y: { label: 'Efficiency', domain: [0, 1.1 * largestOf(row)], grid: true },
       marks: [
@@ -55,7 +54,7 @@ function bars(row: Row): Block[] {
   });
 }
 
-function maps(row: Row): Block[] {
+function maps(row: Row, side = SIDE): Block[] {
   const reach = Math.max(reachOf(row.orders, 'm'), reachOf(row.orders, 'n'));
   const scale: ColorScale = { label: 'Efficiency', ramp: ramp('viridis'), domain: [0, largestOf(row)] };
   const panels = WAYS.map((way) => {
@@ -69,8 +68,8 @@ function maps(row: Row): Block[] {
       }));
     return panel({
       heading: headingOf(row, way),
-      width: SIDE,
-      height: SIDE,
+      width: side,
+      height: side,
       x: orderAxis('m', reach),
       y: orderAxis('n', reach),
       marks: [
@@ -81,15 +80,18 @@ function maps(row: Row): Block[] {
       ],
     });
   });
-  return [...panels, colorBar(scale, SIDE)];
+  return [...panels, colorBar(scale, side)];
 }
 
-export async function drawOrders(model: Model, request: Request, listeners: Listeners): Promise<Picture> {
+/** In a `room`, the two panels stand side by side if it is wide enough, and else each fills it. */
+export async function drawOrders(model: Model, request: Request, listeners: Listeners, room?: Room): Promise<Picture> {
   if (model.source) throw new InputError('--show', 'a beam or a dipole has no orders; show its spectrum or its field');
   const { results, truncation } = await simulate(atOneRow(model, request), listeners);
-  const [row] = results;
+  const [[row], isMap] = [results, truncation.orders[1] > 0];
+  const free = room ? room.width - (isMap ? BAR_WIDTH : 0) : 0;
+  const size = room && frameIn({ ...room, width: free > 1.2 * SIDE ? Math.floor(free / 2) : free });
   return {
     caption: [`Orders at ${rowName(row, unitOf(model))}`],
-    blocks: truncation.orders[1] > 0 ? maps(row) : bars(row),
+    blocks: isMap ? maps(row, size && Math.min(size.width, size.height)) : bars(row, size),
   };
 }

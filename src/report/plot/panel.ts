@@ -1,9 +1,9 @@
 import * as Plot from '@observablehq/plot';
 import { parseHTML } from 'linkedom';
-import { PNG } from 'pngjs';
+import { codecs } from '#codecs';
 import { short } from '../table.js';
 import type { Color } from './colors.js';
-import { text, type Block } from './svg.js';
+import { joined, text, type Block, type Room } from './svg.js';
 
 export const MARGIN = { top: 26, right: 24, bottom: 46, left: 72 };
 
@@ -24,11 +24,10 @@ export interface Panel {
 
 /** Plot's own raster mark needs a canvas, which Node lacks. */
 export function image({ columns, rows, colorAt }: Raster, x: number, y: number, width: number, height: number): string {
-  const png = new PNG({ width: columns, height: rows });
-  png.data.fill(255);
+  const pixels = new Uint8Array(4 * columns * rows).fill(255);
   for (let row = 0; row < rows; row++)
-    for (let column = 0; column < columns; column++) png.data.set(colorAt(column, row), 4 * (row * columns + column));
-  const data = PNG.sync.write(png, { filterType: 2 }).toString('base64');
+    for (let column = 0; column < columns; column++) pixels.set(colorAt(column, row), 4 * (row * columns + column));
+  const data = codecs.encodePng(columns, rows, pixels);
   return `<image x="${x}" y="${y}" width="${width}" height="${height}" preserveAspectRatio="none" href="data:image/png;base64,${data}"/>`;
 }
 
@@ -57,4 +56,25 @@ export function panel({ heading = '', width, height, x, y, rasters = [], marks =
     `<g text-anchor="middle">${plot.innerHTML}</g>`,
   ].join('\n');
   return { ...size, svg };
+}
+
+/** The largest frame whose margins fit too. */
+export const frameIn = ({ width, height }: Room): Room => ({
+  width: width - MARGIN.left - MARGIN.right,
+  height: height - MARGIN.top - MARGIN.bottom,
+});
+
+const [GAP, LEAST_HEIGHT] = [16, 84];
+
+/** Panels with the same x, each under the one before. They outgrow a room that is too low for them. */
+export function stacked(panels: Omit<Panel, keyof Room>[], room: Room): Block {
+  const { width, height: all } = frameIn(room);
+  const height = Math.max(LEAST_HEIGHT, Math.floor((all + GAP) / panels.length) - GAP);
+  const blocks = panels.map((each, k) => {
+    const isLast = k === panels.length - 1;
+    const x = isLast ? each.x : { ...each.x, label: null, tickFormat: () => '' };
+    const block = panel({ ...each, width, height, x, y: { tickSpacing: 32, ...each.y } });
+    return isLast ? block : { ...block, height: height + GAP };
+  });
+  return joined(blocks, 'down');
 }

@@ -4,12 +4,12 @@ import type { Model } from '../../metrology/model.js';
 import { sensitivity, type SensitivityRow } from '../../metrology/results.js';
 import type { Listeners } from '../../rcwa/settings.js';
 import { stateName } from '../text.js';
-import { ramp } from './colors.js';
-import { colorBar, colorOf, type ColorScale } from './legends.js';
+import { css, palette, ramp } from './colors.js';
+import { colorBar, colorOf, legend, type ColorScale } from './legends.js';
 import { axisLabel, LIGHT_AXES, pointsOf, rowName, unitOf, withFlags, type LightAxis } from './lighting.js';
-import { panel } from './panel.js';
+import { panel, stacked } from './panel.js';
 import type { Request } from './request.js';
-import { joined, type Block, type Picture } from './svg.js';
+import { joined, type Block, type Picture, type Room } from './svg.js';
 
 const [WIDTH, HEIGHT] = [300, 190];
 const UNDEFINED = [200, 200, 200];
@@ -52,6 +52,9 @@ function heatMap(
   );
 }
 
+const curveOf = (slopes: (number | null)[], rows: SensitivityRow[], axis: LightAxis): number[][] =>
+  rows.map((row, i) => [row[axis], slopes[i] ?? NaN]).sort(([a], [b]) => a - b);
+
 function curve(
   slopes: (number | null)[],
   rows: SensitivityRow[],
@@ -59,13 +62,41 @@ function curve(
   label: string,
   unit: string,
 ): Block {
-  const points = rows.map((row, i) => [row[axis], slopes[i] ?? NaN]).sort(([a], [b]) => a - b);
-  const marks = [Plot.ruleY([0], { stroke: '#999' }), Plot.line(points)];
+  const marks = [Plot.ruleY([0], { stroke: '#999' }), Plot.line(curveOf(slopes, rows, axis))];
   return panel({ heading: label, width: WIDTH, height: HEIGHT, x: { label: axisLabel(axis, unit) }, y: {}, marks });
 }
 
-/** A row of panels for each parameter: heat maps if two axes of the light vary, and curves if one does. */
-export async function drawSensitivity(model: Model, request: Request, listeners: Listeners): Promise<Picture> {
+type Column = { quantity: 'R' | 'T' | 'psi' | 'delta'; symbol: string; rows: SensitivityRow[] };
+
+const slopesIn = ({ quantity, rows }: Column, by: string): (number | null)[] =>
+  rows.map(({ gradient }) => gradient[by][quantity]);
+
+/** A panel for each quantity, with a curve for each parameter. */
+function overlaid(columns: Column[], names: string[], axis: LightAxis, unit: string, room: Room): Block[] {
+  const colors = palette(names.length);
+  const frames = columns.map((column) => ({
+    x: { label: axisLabel(axis, unit) },
+    y: { label: `d${column.symbol}`, nice: true, grid: true },
+    marks: [
+      Plot.ruleY([0], { stroke: '#999' }),
+      ...names.map((by, k) =>
+        Plot.line(curveOf(slopesIn(column, by), column.rows, axis), { stroke: css(colors[k]), strokeWidth: 1.8 }),
+      ),
+    ],
+  }));
+  return [stacked(frames, room), legend(names.map((label, k) => ({ label, color: colors[k], dashes: 'none' })))];
+}
+
+/**
+ * A row of panels for each parameter: heat maps if two axes of the light vary, and curves if one does. In a `room`, the
+ * curves share their panels.
+ */
+export async function drawSensitivity(
+  model: Model,
+  request: Request,
+  listeners: Listeners,
+  room?: Room,
+): Promise<Picture> {
   if (model.source)
     throw new InputError('--show', 'draws the derivatives of plane waves, and not of a beam or a dipole');
   const [lit, unit, angles] = [withFlags(model, request), unitOf(model), request.quantity === 'psi-delta'];
@@ -84,25 +115,22 @@ export async function drawSensitivity(model: Model, request: Request, listeners:
   });
   const { results } = await sensitivity({ ...lit, light }, listeners);
   const states = [...new Set(results.map(({ polarization }) => stateName(polarization)))];
+  const column = (quantity: Column['quantity'], symbol: string, state: string): Column => ({
+    quantity,
+    symbol,
+    rows: results.filter(({ polarization }) => stateName(polarization) === state),
+  });
   const columns = angles
-    ? ([
-        ['psi', 'Ψ', states[0]],
-        ['delta', 'Δ', states[0]],
-      ] as const)
-    : states.flatMap((state) => (['R', 'T'] as const).map((name) => [name, `${name}(${state})`, state] as const));
-  const lines = Object.keys(results[0].gradient).map((by) =>
-    columns.map(([quantity, symbol, state]) => {
-      const rows = results.filter(({ polarization }) => stateName(polarization) === state);
-      const slopes = rows.map(({ gradient }) => gradient[by][quantity]);
-      return (axes.length === 2 ? heatMap : curve)(slopes, rows, axes, `d${symbol} / d ${by}`, unit);
-    }),
-  );
-  const grid = lines[0].map((_, column) =>
+    ? [column('psi', 'Ψ', states[0]), column('delta', 'Δ', states[0])]
+    : states.flatMap((state) => (['R', 'T'] as const).map((name) => column(name, `${name}(${state})`, state)));
+  const names = Object.keys(results[0].gradient);
+  const draw = axes.length === 2 ? heatMap : curve;
+  const apart = (each: Column): Block =>
     joined(
-      lines.map((line) => line[column]),
+      names.map((by) => draw(slopesIn(each, by), each.rows, axes, `d${each.symbol} / d ${by}`, unit)),
       'down',
-    ),
-  );
+    );
+  const blocks = room && axes.length === 1 ? overlaid(columns, names, axes[0], unit, room) : columns.map(apart);
   const held = rowName(
     results[0],
     unit,
@@ -111,6 +139,6 @@ export async function drawSensitivity(model: Model, request: Request, listeners:
   );
   return {
     caption: [`Derivatives${angles ? ' in degrees' : ''} per unit of each parameter${held ? `, at ${held}` : ''}.`],
-    blocks: grid,
+    blocks,
   };
 }

@@ -16,9 +16,9 @@ import {
   type LightAxis,
   type LightRow,
 } from './lighting.js';
-import { panel } from './panel.js';
+import { panel, stacked } from './panel.js';
 import type { Request } from './request.js';
-import type { Picture } from './svg.js';
+import type { Picture, Room } from './svg.js';
 
 const LABELS = {
   R: 'Reflectance R',
@@ -50,7 +50,12 @@ function curveOf(rows: SpectrumRow[], axis: LightAxis, quantity: Quantity): numb
   );
 }
 
-export async function drawSpectrum(model: Model, request: Request, listeners: Listeners): Promise<Picture> {
+export async function drawSpectrum(
+  model: Model,
+  request: Request,
+  listeners: Listeners,
+  room?: Room,
+): Promise<Picture> {
   const [lit, unit] = [withFlags(model, request), unitOf(model)];
   const angles = request.quantity === 'psi-delta';
   if (angles && lit.source) throw new InputError('--quantity', 'a beam or a dipole has no Ψ and Δ');
@@ -84,7 +89,7 @@ export async function drawSpectrum(model: Model, request: Request, listeners: Li
     : lit.source?.dipole
       ? ['emitted', 'up', 'down']
       : ['R', 'T', 'A'];
-  const panels = quantities.map((quantity) => {
+  const frames = quantities.map((quantity) => {
     const values = rows.flatMap((row) => row[quantity] ?? []);
     const [least, most] = [Math.min, Math.max].map((pick) => values.reduce((a, b) => pick(a, b), 0));
     const marks = entries.flatMap(({ label, color, dashes }) => {
@@ -93,9 +98,18 @@ export async function drawSpectrum(model: Model, request: Request, listeners: Li
       return countOf(axis) > MOST_DOTS ? [line] : [line, Plot.dot(curve, { fill: css(color), r: 2.5 })];
     });
     const domain = [least < -LEAST_RANGE ? least : 0, most > LEAST_RANGE ? most : 1];
-    const y = { label: LABELS[quantity], domain, nice: true, grid: true };
-    return panel({ width: angles ? 380 : 280, height: 300, x: { label: axisLabel(axis, unit) }, y, marks });
+    // In a low frame, Ψ would be a flat line above its zero.
+    const y = {
+      label: LABELS[quantity],
+      ...(!(room && angles && values.length) && { domain }),
+      nice: true,
+      grid: true,
+    };
+    return { x: { label: axisLabel(axis, unit) }, y, marks };
   });
+  const panels = room
+    ? [stacked(frames, room)]
+    : frames.map((frame) => panel({ ...frame, width: angles ? 380 : 280, height: 300 }));
   const fixed = LIGHT_AXES.filter((name) => countOf(name) === 1);
   const paired = lit.light.paired && others.length ? `with ${others.join(' and ')} paired to ${axis}` : '';
   const caption = [

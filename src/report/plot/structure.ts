@@ -9,14 +9,14 @@ import type { Model } from '../../metrology/model.js';
 import type { Light } from '../../rcwa/light.js';
 import { short } from '../table.js';
 import { css } from './colors.js';
-import { frameOf, lengthOf, rasterOf, sampleCut, spanOf, type Cut } from './cut.js';
+import { frameOf, lengthOf, rasterOf, sampleCut, spanOf, widened, type Cut } from './cut.js';
 import { legend } from './legends.js';
 import { partsOf, pointsOf, unitOf } from './lighting.js';
 import { materialKey, type Written } from './material-key.js';
-import { panel, tickText, type Panel, type Raster } from './panel.js';
+import { frameIn, panel, tickText, type Panel, type Raster } from './panel.js';
 import type { Request } from './request.js';
 import { bandsOf, type Band } from './shortening.js';
-import { INK, type Block, type Picture } from './svg.js';
+import { INK, type Block, type Picture, type Room } from './svg.js';
 
 interface View {
   structure: CheckedStructure;
@@ -24,11 +24,15 @@ interface View {
   slices?: number;
   unit: string;
   key: ReturnType<typeof materialKey>;
+  /** Of the frame, if it is given. */
+  size?: Room;
 }
 
 /** The views reach beyond the cell, to show how shapes go on across its edge. */
 const OVERHANG = 1.2;
 const CELL_EDGE = { stroke: INK, strokeWidth: 1, strokeDasharray: '5 4' };
+
+const fitted = (cut: Cut, { size }: View): Cut => (size ? widened(cut, size) : cut);
 
 function painted(cut: Cut, frame: Panel, { structure, slices, key }: View): Raster {
   const samples = sampleCut(cut, frame, planeFinder(structure, slices));
@@ -38,8 +42,8 @@ function painted(cut: Cut, frame: Panel, { structure, slices, key }: View): Rast
 function topView(view: View, z: number): Block {
   const { corners, structure } = view;
   const [across, upright] = [0, 1].map((axis) => spanOf(corners, axis, OVERHANG));
-  const cut: Cut = { plane: 'xy', at: z, across, upright };
-  const frame = frameOf(cut, view.unit);
+  const cut = fitted({ plane: 'xy', at: z, across, upright }, view);
+  const frame = frameOf(cut, view.unit, view.size);
   const edge =
     structure.periods.length === 2
       ? Plot.line([...corners, corners[0]], CELL_EDGE)
@@ -67,8 +71,8 @@ function sideView(view: View, y: number): Block {
   const depth = bands.at(-1)?.bottom ?? 0;
   const margin = depth / 4 || (cell?.[1] ?? 1);
   const reach = depth / 2 + margin;
-  const cut: Cut = { plane: 'xz', at: y, across: cell ?? [-reach, reach], upright: [-margin, depth + margin] };
-  const frame = frameOf(cut, unit);
+  const cut = fitted({ plane: 'xz', at: y, across: cell ?? [-reach, reach], upright: [-margin, depth + margin] }, view);
+  const frame = frameOf(cut, unit, view.size);
   const pixel = lengthOf(cut.upright) / frame.height;
   const shortened = bands.filter(({ note }) => note);
   const middle = ({ top, bottom }: Band): number => (top + bottom) / 2;
@@ -97,7 +101,8 @@ function sideView(view: View, y: number): Block {
 export const structureAt = (model: Model, wavelength?: number): CheckedStructure =>
   readStructure(partsOf(model).structure, new NumberReader(wavelength === undefined ? undefined : exact(wavelength)));
 
-export function drawStructure(model: Model, request: Request, written: Written): Picture {
+/** A `room` holds one view: from above for the plane xy, and else from the side. */
+export function drawStructure(model: Model, request: Request, written: Written, room?: Room): Picture {
   return scoped(() => {
     const { light } = partsOf(model);
     const wavelength =
@@ -105,7 +110,7 @@ export function drawStructure(model: Model, request: Request, written: Written):
     const structure = structureAt(model, wavelength);
     const [unit, slices, corners] = [unitOf(model), model.solver?.slices, cellCorners(structure)];
     const key = materialKey(structure, written, wavelength !== undefined);
-    const view = { structure, corners, slices, unit, key };
+    const view = { structure, corners, slices, unit, key, size: room && frameIn(room) };
     const z = request.z ?? middleOfFirstPattern(structure.strata);
     const isSmooth = !slices && leavesOf(structure.strata).some((layer) => layer.kind === 'shapes' && !layer.slices);
     const caption = [
@@ -113,7 +118,8 @@ export function drawStructure(model: Model, request: Request, written: Written):
       ...(corners.length ? ['Dashes mark the cell.'] : []),
       ...(isSmooth ? ['Slopes are smooth, since the solver is left to choose their slices.'] : []),
     ];
-    const above = corners.length > 0 && z !== undefined ? [topView(view, z)] : [];
-    return { caption: [caption.join(' ')], blocks: [...above, sideView(view, request.y ?? 0), legend(key.entries)] };
+    const hasTop = corners.length > 0 && z !== undefined && (!room || request.plane === 'xy');
+    const views = [...(hasTop ? [topView(view, z)] : []), ...(hasTop && room ? [] : [sideView(view, request.y ?? 0)])];
+    return { caption: [caption.join(' ')], blocks: [...views, legend(key.entries)] };
   });
 }

@@ -3,6 +3,9 @@ import { printable } from '../table.js';
 /** A piece of SVG that fills a box from the origin. */
 export type Block = { width: number; height: number; svg: string };
 
+/** The box that a picture is to fill, on a screen. Without one, it takes the size that suits a file. */
+export type Room = { width: number; height: number };
+
 /** Blocks stand side by side under the lines of the caption. */
 export type Picture = { caption: string[]; blocks: Block[] };
 

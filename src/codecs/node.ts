@@ -1,0 +1,23 @@
+import { createRequire } from 'node:module';
+import type { PNG } from 'pngjs';
+import type { Codecs } from './types.js';
+
+// Each library is loaded on demand, to keep start-up short.
+const load = createRequire(import.meta.url);
+const png = (): typeof PNG.sync => (load('pngjs') as typeof import('pngjs')).PNG.sync;
+
+const asBuffer = ({ buffer, byteOffset, length }: Uint8Array): Buffer => Buffer.from(buffer, byteOffset, length);
+
+export const codecs: Codecs = {
+  sha256: (bytes) =>
+    (load('node:crypto') as typeof import('node:crypto')).createHash('sha256').update(bytes).digest('hex'),
+  parseCsv: (line, options) => (load('csv-parse/sync') as typeof import('csv-parse/sync')).parse(line, options)[0],
+  decodePng(bytes) {
+    const { width, height, data, palette, depth } = png().read(asBuffer(bytes), { skipRescale: true });
+    return { width, height, data, white: palette ? 255 : 2 ** depth - 1 };
+  },
+  encodePng: (width, height, data) =>
+    png()
+      .write({ width, height, data: asBuffer(data) } as PNG, { filterType: 2 })
+      .toString('base64'),
+};

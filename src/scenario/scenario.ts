@@ -1,0 +1,127 @@
+import type { Design, DesignModel } from '../design/specification.js';
+import { InputError } from '../errors.js';
+import { exact } from '../linalg/exact.js';
+import { checkKeys, describe, NumberReader } from '../linalg/input.js';
+import { scoped } from '../linalg/tree.js';
+import { readMaterial } from '../materials/material.js';
+import { type Material, type Unit } from '../materials/types.js';
+import { readFitSettings, type FitSettings } from '../metrology/fit-settings.js';
+import type { Measurement } from '../metrology/measurement.js';
+import { readParameters, type Model } from '../metrology/model.js';
+import type { Plan } from '../metrology/plan.js';
+import { readDensityFile } from './density-file.js';
+import { designPart } from './design-part.js';
+import { parseDocument } from './document.js';
+import { decodeText } from './encodings.js';
+import { isName } from './expression.js';
+import { inMemory, type FileContent, type FileSource } from './file-source.js';
+import { readMaterialFile } from './material-file.js';
+import { expressionsOf, measurementReader, parametric, samplesOf, structureOf, withInstrument } from './parts.js';
+import { isRecord, materialTemplate, templateOf, type Context } from './template.js';
+
+function defineMaterials(materials: unknown, context: Context, unit: Unit): void {
+  if (!isRecord(materials))
+    throw new InputError('materials', `expected names with materials, but got ${describe(materials)}`);
+  for (const name of Object.keys(materials)) context.materials.set(name, undefined);
+  for (const [name, material] of Object.entries(materials)) {
+    // In its own definition, a name is still the built-in one.
+    context.materials.delete(name);
+    const key = `materials.${name}`;
+    const template = materialTemplate(material, key, context);
+    // Checked now, so that a message names the material, and not a layer that uses it.
+    scoped(() => {
+      const scope = Object.fromEntries(context.variables.map((variable) => [variable.name, exact(variable.value)]));
+      readMaterial(template(scope, new Map()) as Material, key, { numbers: new NumberReader(), unit });
+    });
+    context.materials.set(name, template);
+  }
+}
+
+/** A scenario whose measurement files are yet to be read. */
+export interface Scenario {
+  model: Model;
+  text: string;
+  /** As written; `metalens` checks it. */
+  lens?: unknown;
+  /** The paths of its material and density files, by the names that it gives them. */
+  supporting: Map<string, string>;
+  /** The path of each file that it names, after its own if it has one. */
+  inputs: string[];
+  /** A `file` takes the place of the first measurement's, or is read for each that names none. */
+  readMeasurements(file?: string, from?: FileSource): Measurement[];
+}
+
+export function scenarioOf(text: string, files: FileSource): Scenario {
+  const document = parseDocument(text);
+  const parameters = document.parameters as Model['parameters'];
+  const variables = readParameters(parameters);
+  const misnamed = variables.find(({ name }) => !isName(name));
+  if (misnamed)
+    throw new InputError(
+      `parameters.${misnamed.name}`,
+      'a name has letters, digits and "_" only, and starts with a letter',
+    );
+
+  const unit = (document.unit ?? 'nm') as Unit;
+  const densities = new Map<string, number[][]>();
+  const supporting = new Map<string, string>();
+  const noted = (file: string): string => {
+    supporting.set(file, files.locate(file));
+    return file;
+  };
+  const context: Context = {
+    variables,
+    materials: new Map(),
+    readDensity(file, key, options) {
+      const identity = JSON.stringify([file, options]);
+      if (!densities.has(identity))
+        densities.set(identity, readDensityFile(files, noted(file), key, { ...options, unit }));
+      return densities.get(identity)!;
+    },
+    readMaterial: (file, key) => readMaterialFile(files, noted(file), key, unit),
+  };
+  defineMaterials(document.materials ?? {}, context, unit);
+  const designing = document.design === undefined ? undefined : designPart(document.design, context);
+  const structure = structureOf(document, '', designing?.context ?? context);
+  const parts = ['light', 'source', 'outputs']
+    .filter((key) => key === 'light' || key in document)
+    .map((key) => [key, parametric(templateOf(document[key] ?? {}, key, context))]);
+  const { plan, derived, samples, fit } = document;
+  const planOf = (entry: unknown, key: string): Plan => withInstrument(entry, key, context);
+  const model: Model = {
+    parameters,
+    structure: designing ? (scope) => structure(designing.complete(scope)) : structure,
+    ...(designing && { design: designing.design }),
+    ...Object.fromEntries(parts),
+    solver: document.solver as Model['solver'],
+    ...(samples !== undefined && { samples: samplesOf(document, context) }),
+    ...(plan !== undefined && {
+      plan: Array.isArray(plan) ? plan.map((each, i) => planOf(each, `plan[${i}]`)) : planOf(plan, 'plan'),
+    }),
+    ...(derived !== undefined && { derived: expressionsOf(derived, 'derived', context) }),
+    ...(fit !== undefined && { fit: readFitSettings(fit as FitSettings, 'fit') }),
+  };
+  const entries = (document.measurements ?? []) as { file?: unknown }[];
+  const readMeasurements = measurementReader(entries, context, { files, unit });
+  const measured = entries.flatMap(({ file }) => (typeof file === 'string' ? [files.locate(file)] : []));
+  const inputs = [...supporting.values(), ...measured];
+  return { model, text, lens: document.lens, supporting, inputs, readMeasurements };
+}
+
+export const modelOf = ({ model, readMeasurements }: Scenario, measurements: boolean): Model & { design?: Design } => ({
+  ...(model as DesignModel),
+  measurements: measurements ? readMeasurements() : [],
+});
+
+/** Reads the text or the bytes of a scenario, as `loadScenario` reads a file. `files` has those that it names. */
+export function parseScenario(
+  content: FileContent,
+  options: { files?: Record<string, FileContent>; measurements?: boolean } = {},
+): Model & { design?: Design } {
+  checkKeys(options, 'options', ['files', 'measurements']);
+  const { files = {}, measurements = true } = options;
+  if (!isRecord(files))
+    throw new InputError('options.files', `expected names with text or bytes, but got ${describe(files)}`);
+  const text = decodeText(inMemory({ content }).read('content', ''), '', '');
+  return modelOf(scenarioOf(text, inMemory(files)), measurements);
+}
