@@ -3,6 +3,7 @@ import { execFileSync } from 'node:child_process';
 import { chmodSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { build } from 'esbuild';
+import { buildForBrowsers } from './build-browser.js';
 import { buildWasm } from './build-wasm.js';
 import { bundleOptimizationJs } from './bundle-optimization-js.js';
 
@@ -12,6 +13,8 @@ await bundleOptimizationJs();
 execFileSync(process.execPath, [createRequire(import.meta.url).resolve('typescript/bin/tsc'), '--noCheck'], {
   stdio: 'inherit',
 });
+
+await buildForBrowsers();
 
 // The command is also joined into a few files, since loading its modules one by one takes half as long as tfjs does.
 await build({

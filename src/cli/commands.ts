@@ -94,6 +94,10 @@ export async function design(
   await (await import('./design.js')).runDesign(file, flags);
 }
 
+export async function studio(file: string | undefined, flags: import('./studio.js').StudioFlags): Promise<void> {
+  await (await import('./studio.js')).runStudio(file, flags);
+}
+
 export async function predict(file: string, flags: Flags): Promise<void> {
   const [{ predict }, { predictionText }] = await Promise.all([
     import('../metrology/predict.js'),

@@ -25,7 +25,10 @@ function command(name: string, description: string): Command {
   );
 }
 
-function scenarioCommand(name: Exclude<keyof typeof commands, 'materials' | 'doctor'>, description: string): Command {
+function scenarioCommand(
+  name: Exclude<keyof typeof commands, 'materials' | 'doctor' | 'studio'>,
+  description: string,
+): Command {
   return command(name, description)
     .argument('<file>', 'a scenario, in YAML or JSON')
     .option('--no-shortcuts', 'take the general path, without symmetry or other savings')
@@ -127,6 +130,13 @@ scenarioCommand('plot', 'draw the structure, a spectrum, its derivatives, the or
   .option('--phi <degrees>', "in place of the scenario's", finiteNumber)
   .addOption(new Option('--polarization <name>', "in place of the scenario's").choices(NAMED_POLARIZATIONS))
   .addOption(new Option('--moment <axis>', "in place of the dipole's").choices(AXES));
+program
+  .command('studio')
+  .description('serve a page on which to explore, fit and design in the browser')
+  .argument('[file]', 'a scenario to open it with')
+  .option('--port <number>', 'on 127.0.0.1; by default a free one', wholeNumber)
+  .option('--out <folder>', 'write the page there for a static host, and serve nothing')
+  .action(commands.studio);
 command('materials', 'list the built-in materials, with their ranges and sources').action(commands.materials);
 command('doctor', 'show which kernels are in use, their speed, and how to get faster ones').action(commands.doctor);
 
