@@ -4,8 +4,8 @@ import { join } from 'node:path';
 import { build } from 'esbuild';
 
 const EXAMPLES = {
-  'trapezoid/fit.yaml': 'Silicon lines, with a simulated spectrum to fit',
   'resonance/filter.yaml': 'Guided-mode resonance filter',
+  'trapezoid/quick.yaml': 'Silicon lines, with a simulated spectrum to fit',
   'pillars/discs.yaml': 'Silicon nitride discs, a 2D lattice',
   'deflector/design.yaml': 'Design: lines that deflect by 60°',
   'deflector/freeform.yaml': 'Design: a freeform 2D deflector',

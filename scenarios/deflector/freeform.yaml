@@ -24,5 +24,7 @@ design:
     - { beta: 8, penalty: 1, iterations: 12 }
     - { beta: 16, penalty: 3, iterations: 10 }
     - { beta: 32, penalty: 10, iterations: 10 }
-    - { penalty: 100, iterations: 10 }
-  polish: 20
+    - penalty: 100
+      iterations: 10
+      solver: { harmonics: 170 }
+  polish: 12

@@ -2,8 +2,8 @@
 # harmonics, for speed: check a result with
 # littrow converge.
 parameters:
-  radius: { value: 140, min: 60, max: 190 }
-  height: { value: 220, min: 80, max: 400 }
+  radius: { value: 160, min: 60, max: 190 }
+  height: { value: 260, min: 80, max: 400 }
   pitch: 400
 lattice: [pitch, pitch]
 superstrate: air
@@ -14,6 +14,6 @@ layers:
       - { circle: radius, material: Si3N4 }
 substrate: SiO2
 light:
-  wavelength: { from: 541, to: 661, count: 41 }
+  wavelength: { from: 586, to: 646, count: 41 }
   polarization: p
-solver: { harmonics: 45 }
+solver: { harmonics: 37 }

@@ -3,7 +3,7 @@
 # narrow band is reflected whole.
 parameters:
   period: { value: 400, min: 370, max: 430 }
-  fill: { value: 0.5, min: 0.1, max: 0.9 }
+  ridge: { value: 200, min: 40, max: 360 }
   depth: { value: 70, min: 10, max: 150 }
   film: { value: 90, min: 40, max: 200 }
   angle: 0 # of incidence, in degrees
@@ -13,11 +13,11 @@ layers:
   - thickness: depth
     material: air
     shapes:
-      - { line: fill * period, material: Si3N4 }
+      - { line: ridge, material: Si3N4 }
   - { thickness: film, material: Si3N4 }
 substrate: SiO2
 light:
-  wavelength: { from: 601, to: 721, count: 161 }
+  wavelength: { from: 605, to: 695, count: 91 }
   theta: angle
   polarization: s
-solver: { orders: 7 }
+solver: { orders: 6 }

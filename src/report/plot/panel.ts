@@ -64,7 +64,7 @@ export const frameIn = ({ width, height }: Room): Room => ({
   height: height - MARGIN.top - MARGIN.bottom,
 });
 
-const [GAP, LEAST_HEIGHT] = [16, 84];
+const [GAP, LEAST_HEIGHT] = [16, 64];
 
 /** Panels with the same x, each under the one before. They outgrow a room that is too low for them. */
 export function stacked(panels: Omit<Panel, keyof Room>[], room: Room): Block {

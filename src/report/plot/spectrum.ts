@@ -84,11 +84,14 @@ export async function drawSpectrum(
     color: colors[k],
     dashes: DASHES[k % DASHES.length],
   }));
+  // A room has no space for an absorptance that is zero.
   const quantities: Quantity[] = angles
     ? ['psi', 'delta']
     : lit.source?.dipole
       ? ['emitted', 'up', 'down']
-      : ['R', 'T', 'A'];
+      : room && rows.every(({ A }) => Math.abs(A!) < LEAST_RANGE)
+        ? ['R', 'T']
+        : ['R', 'T', 'A'];
   const frames = quantities.map((quantity) => {
     const values = rows.flatMap((row) => row[quantity] ?? []);
     const [least, most] = [Math.min, Math.max].map((pick) => values.reduce((a, b) => pick(a, b), 0));
@@ -100,7 +103,7 @@ export async function drawSpectrum(
     const domain = [least < -LEAST_RANGE ? least : 0, most > LEAST_RANGE ? most : 1];
     // In a low frame, Ψ would be a flat line above its zero.
     const y = {
-      label: LABELS[quantity],
+      label: room && quantity.length === 1 ? quantity : LABELS[quantity],
       ...(!(room && angles && values.length) && { domain }),
       nice: true,
       grid: true,

@@ -10,7 +10,7 @@ type Menu = Exclude<keyof Choices, 'wavelength'>;
 const MENUS: Record<Menu, { options: string[][]; views: ViewName[] }> = {
   quantity: {
     options: [
-      ['power', 'R, T and A'],
+      ['power', 'Power'],
       ['psi-delta', 'Ψ and Δ'],
     ],
     views: ['spectrum', 'sensitivity'],

@@ -1,9 +1,10 @@
 import { short } from '../../report/table.js';
-import type { Facts, Fault, Sources, ViewName } from '../protocol.js';
+import type { Facts, Sources, ViewName } from '../protocol.js';
 import { cardsIn, type Card } from './card.js';
 import { Chooser } from './choices.js';
 import { find, save } from './dom.js';
 import { Lane } from './lane.js';
+import type { Surroundings } from './runner.js';
 import { notify } from './status.js';
 
 const VIEWS: ViewName[] = ['structure', 'spectrum', 'field', 'sensitivity'];
@@ -24,7 +25,7 @@ export class Explorer {
   /** The `quick` lane never solves, so the cross-section keeps up with a slider whatever a solve takes. */
   constructor(
     private readonly quick: Lane,
-    private readonly onFault: (fault: Fault) => void,
+    private readonly surroundings: Pick<Surroundings, 'sources' | 'onFault'> & { readAgain(): void },
   ) {
     for (const card of [this.cards.spectrum, this.cards.sensitivity])
       card.body.onclick = (event) => {
@@ -33,7 +34,7 @@ export class Explorer {
       };
     find('#save-results').onclick = () => this.download(false);
     find('#save-derivatives').onclick = () => this.download(true);
-    this.again.onclick = () => this.catchUp();
+    this.again.onclick = surroundings.readAgain;
     this.watchSize();
   }
 
@@ -46,6 +47,7 @@ export class Explorer {
 
   expect(): void {
     this.phase = 'reading';
+    this.again.hidden = true;
     for (const view of VIEWS) this.cards[view].state = 'working';
   }
 
@@ -68,8 +70,9 @@ export class Explorer {
   }
 
   halt(): void {
+    if (this.phase === 'reading') this.phase = 'invalid';
     for (const view of VIEWS) if (this.cards[view].state === 'working') this.cards[view].state = 'stopped';
-    this.again.hidden = !this.sources || VIEWS.every((view) => this.cards[view].state !== 'stopped');
+    this.again.hidden = VIEWS.every((view) => this.cards[view].state !== 'stopped');
   }
 
   private refresh(views: ViewName[]): void {
@@ -95,18 +98,17 @@ export class Explorer {
         if (isLatest) card.state = 'current';
       } else if ('fault' in ending && isLatest) {
         card.fail(ending.fault.message);
-        if (ending.fault.key) this.onFault(ending.fault);
+        if (ending.fault.key) this.surroundings.onFault(ending.fault);
       }
     });
   }
 
   private download(derivatives: boolean): void {
-    const { sources } = this;
-    if (!sources || this.phase === 'invalid') return notify('There are no results until the scenario is mended.');
+    const sources = this.surroundings.sources();
     this.solving.ask(`table ${derivatives}`, async (solver) => {
       const ending = await solver.run('tabulate', { sources, derivatives });
       if ('output' in ending) save(ending.output);
-      if ('fault' in ending) notify(ending.fault.message);
+      if ('fault' in ending) notify(`There is no table: ${ending.fault.message}`);
     });
   }
 

@@ -1,4 +1,5 @@
 import { short } from '../../report/table.js';
+import type { Fault } from '../protocol.js';
 import { find } from './dom.js';
 import type { Editor } from './editor.js';
 import { dialsIn, type Dial } from './outline.js';
@@ -35,6 +36,13 @@ export class Parameters {
       if (rewritten || dial.value < low || dial.value > high) slider.span(...endsOf(dial), dial.isCount);
       slider.show(dial.value);
     }
+  }
+
+  /** A fault of one parameter is also shown under its slider. */
+  mark(fault?: Fault): void {
+    const [part, name] = fault?.key?.split('.') ?? [];
+    for (const [own, slider] of this.sliders)
+      slider.complain(part === 'parameters' && name === own ? fault!.message.slice(fault!.key!.length + 2) : undefined);
   }
 
   /** Returns the names that the text has no number for. With `digits`, values are rounded, but not past a bound. */

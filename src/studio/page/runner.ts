@@ -4,7 +4,7 @@ import { element, find, save, say } from './dom.js';
 import { Solver } from './solver.js';
 import { setBusy } from './status.js';
 
-interface Surroundings {
+export interface Surroundings {
   sources(): Sources;
   apply(values: Record<string, number>): void;
   onFault(fault: Fault): void;

@@ -14,7 +14,8 @@ const mapped = <From, To>(record: Record<string, From>, change: (value: From) =>
 function storedDrafts(): Draft[] {
   try {
     const keys = Object.keys(localStorage).filter((key) => key.startsWith(PREFIX));
-    return keys.sort().map((key) => JSON.parse(localStorage[key]) as Draft);
+    const drafts = keys.sort().map((key) => JSON.parse(localStorage[key]) as Draft);
+    return drafts.filter((draft) => typeof draft?.text === 'string' && draft.offer && draft.added);
   } catch (error) {
     notify(`Earlier edits could not be read from this browser: ${(error as Error).message}`);
     return [];

@@ -20,7 +20,14 @@ export class Studio {
   private readonly editor = new Editor((isTyped) => this.edited(isTyped));
   private readonly parameters = new Parameters(this.editor);
   private readonly quick: Lane = new Lane(() => this.explorer.halt());
-  private readonly explorer = new Explorer(this.quick, (fault) => this.editor.mark(fault));
+  private readonly explorer = new Explorer(this.quick, {
+    sources: () => this.shelf.sources,
+    onFault: (fault) => this.mark(fault),
+    readAgain: () => {
+      this.explorer.expect();
+      this.read();
+    },
+  });
   private readonly pickTab = tabs((name) => name === 'explore' && this.explorer.catchUp());
   private readonly picker = find<HTMLSelectElement>('#picker');
   private readonly runners = { fit: this.runnerOf('fit'), design: this.runnerOf('design') };
@@ -46,7 +53,7 @@ export class Studio {
   private runnerOf(task: 'fit' | 'design'): Runner {
     return new Runner(task, {
       sources: () => this.shelf.sources,
-      onFault: (fault: Fault) => this.editor.mark(fault),
+      onFault: (fault) => this.mark(fault),
       apply: (values) => {
         const missing = this.parameters.set(values, APPLIED_DIGITS);
         if (missing.length > 0) notify(`The text has no number to replace for ${missing.join(', ')}.`);
@@ -97,16 +104,21 @@ export class Studio {
         if (isLatest) this.describe(ending.output);
         this.explorer.accept(sources, ending.output, isLatest);
       } else if ('fault' in ending && isLatest) {
-        this.editor.mark(ending.fault);
+        this.mark(ending.fault);
         this.explorer.reject();
       }
     });
   }
 
+  private mark(fault?: Fault): void {
+    this.editor.mark(fault);
+    this.parameters.mark(fault);
+  }
+
   private describe({ measurements, measurementFault, isDesign }: Facts): void {
-    this.editor.mark(measurementFault);
+    this.mark(measurementFault);
     const files = measurements.map(({ name, format, rows }) => `${name}: ${rows} rows, read as ${format}`);
-    say(find('#measured'), files.join('\n') || 'No measurement has been read.');
+    say(find('#measured'), files.join('\n') || 'None has been read. The example of silicon lines comes with one.');
     if (this.needsTab) this.pickTab(isDesign ? 'design' : 'explore');
     this.needsTab = false;
   }
