@@ -7,6 +7,7 @@ const LAYERS = [
   'cli',
   'studio',
   'report',
+  'batch',
   'scenario',
   'design',
   'metrology',

@@ -5,5 +5,7 @@ installNodePlatform();
 export * from './index.js';
 export { densityToCsv, densityToPng } from './design/pixel-files.js';
 export { designReport, fitReport, type ReportOptions } from './report/page/index.js';
-export { fitEach, type FittedFile } from './scenario/each.js';
+export type { Distribution, Summary } from './batch/run.js';
+export { readSweep, sweep, type SweepOptions, type SweepPoint } from './batch/sweep.js';
+export { fitEach, type EachOptions, type FittedFile } from './batch/fits.js';
 export { loadDensity, loadMaterial, loadMeasurement, loadScenario } from './scenario/load.js';

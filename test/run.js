@@ -6,7 +6,7 @@ import { availableParallelism } from 'node:os';
 import { dirname, join } from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
 
-const SEPARATE = ['bench', 'browser', 'package', 'slow', 'tensorflow'];
+const SEPARATE = ['bench', 'browser', 'package', 'queue', 'slow', 'tensorflow'];
 // These run alone, with Littrow's own threads. The others are small, so each gets one thread and they run side by side.
 const THREADED = ['backends', 'package'];
 

@@ -82,6 +82,7 @@ let active: LoadedKernels | undefined;
 let wasm: LoadedKernels | undefined;
 let chosen: (Opened & Pick<BackendOptions, 'checkRounding'>) | undefined;
 let opening = 0;
+let requestedOptions: BackendOptions = {};
 
 function loadWasm(): LoadedKernels {
   if (!wasm) {
@@ -126,7 +127,8 @@ export const kernelSet = (): KernelSet => loadedKernels().kernels;
 function choose(backend: Backend, options: BackendOptions, opened?: Opened): void {
   if (opened) testDevice(opened.device);
   active = backend === 'auto' || opened ? undefined : load(backend);
-  [requested, chosen] = [backend, opened && { ...opened, checkRounding: options.checkRounding }];
+  [requested, requestedOptions] = [backend, options];
+  chosen = opened && { ...opened, checkRounding: options.checkRounding };
 }
 
 async function openInBrowser(backend: BrowserBackend, options: BackendOptions): Promise<void> {
@@ -158,6 +160,12 @@ export function deviceChoice(): typeof chosen {
   if (!requested && preset === 'tensorflow') useBackend(preset);
   return chosen;
 }
+
+/** What another thread gives to `useBackend` to get the same. */
+export const backendRequest = (): { backend: Backend; options: BackendOptions } => ({
+  backend: requested ?? (platform.defaultBackend() as Backend),
+  options: requestedOptions,
+});
 
 /** The kernels in use. */
 export function currentBackend(): BackendInfo {

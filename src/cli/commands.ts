@@ -93,6 +93,18 @@ export async function design(
   await (await import('./design.js')).runDesign(file, flags);
 }
 
+export async function sweep(file: string, flags: import('./sweep.js').SweepFlags): Promise<void> {
+  await (await import('./sweep.js')).runSweep(file, flags);
+}
+
+export async function merge(files: string[], flags: import('./sweep.js').MergeFlags): Promise<void> {
+  await (await import('./sweep.js')).runMerge(files, flags);
+}
+
+export async function worker(flags: import('./worker.js').WorkerFlags): Promise<void> {
+  await (await import('./worker.js')).runWorker(flags);
+}
+
 export async function studio(file: string | undefined, flags: import('./studio.js').StudioFlags): Promise<void> {
   await (await import('./studio.js')).runStudio(file, flags);
 }

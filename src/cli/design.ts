@@ -1,4 +1,5 @@
 import { extname } from 'node:path';
+import { screenStarts } from '../batch/starts.js';
 import { design } from '../design/design.js';
 import { toGds } from '../design/layout.js';
 import { densityToCsv, densityToPng } from '../design/pixel-files.js';
@@ -7,17 +8,19 @@ import type { DesignModel, DesignSettings } from '../design/specification.js';
 import { InputError } from '../errors.js';
 import { scoped } from '../linalg/tree.js';
 import { readModel } from '../metrology/model.js';
+import type { Listeners } from '../rcwa/settings.js';
 import { designSheet, designText } from '../report/design-text.js';
 import { printable } from '../report/table.js';
 import { parseDocument } from '../scenario/document.js';
 import { readText } from '../scenario/files.js';
 import { CheckpointFile } from './checkpoint-file.js';
 import { checkDestination, endingOf, refuseOverwriting, writeWhole } from './destination.js';
+import { reportShard, SHARING_FLAGS, sharingIn, type Sharing } from './distribution.js';
 import { withTimeLeft } from './progress.js';
 import { provenanceOf } from './provenance.js';
 import { deliver, destinationsIn, onScenario, type Flags } from './running.js';
 
-export type DesignFlags = Flags & DesignSettings & { checkpoint?: string; resume?: boolean };
+export type DesignFlags = Flags & DesignSettings & Sharing & { checkpoint?: string; resume?: boolean };
 
 const inserted = (path: string, part: string, ending = extname(path)): string =>
   `${path.slice(0, path.length - extname(path).length)}.${part}${ending}`;
@@ -38,15 +41,25 @@ function writePatterns(files: PatternFile[], { patterns }: DesignResult): void {
     writeWhole(flag, path, (flag === '--png' ? densityToPng : densityToCsv)(patterns[name].values));
 }
 
-const NOT_FOR_A_LENS = ['optimizer', 'seed', 'starts', 'checkpoint', 'resume', 'png'] as const;
+const NOT_FOR_A_LENS = ['optimizer', 'seed', 'starts', 'checkpoint', 'resume', 'png', ...SHARING_FLAGS] as const;
 
 export async function runDesign(file: string, flags: DesignFlags): Promise<void> {
   const { lens, design } = parseDocument(readText(file, ''));
-  if (lens === undefined) return optimize(file, flags);
+  if (lens === undefined) return (flags.shard ? screenShard : optimize)(file, flags);
   if (design !== undefined) throw new InputError('lens', 'give either lens or design');
   const idle = NOT_FOR_A_LENS.find((flag) => flags[flag] !== undefined);
   if (idle) throw new InputError(`--${idle}`, 'does not apply to a lens');
   return (await import('./lens.js')).runLens(file, flags);
+}
+
+/** Shards run side by side, so they leave the checkpoint alone. */
+async function screenShard(file: string, flags: DesignFlags): Promise<void> {
+  const { optimizer, seed, starts } = flags;
+  const sharing = sharingIn(flags);
+  await onScenario(file, flags, false, (_, listeners, scenario) =>
+    screenStarts(scenario, { optimizer, seed, starts }, { ...sharing, ...listeners, onCheckpoint() {} }),
+  );
+  reportShard(flags);
 }
 
 async function optimize(file: string, flags: DesignFlags): Promise<void> {
@@ -63,10 +76,15 @@ async function optimize(file: string, flags: DesignFlags): Promise<void> {
       const checkpoint = new CheckpointFile(path, flags.resume ?? false);
       if (flags.resume && !checkpoint.stored)
         listeners.onWarning?.(`there is no ${path}, so the design starts from the beginning.`);
-      const result = await design(model as DesignModel, {
-        ...{ optimizer, seed, starts, resume: checkpoint.stored, onCheckpoint: checkpoint.update },
-        ...{ onWarning: listeners.onWarning, onProgress: withTimeLeft(listeners.onProgress!) },
+      const [settings, onCheckpoint] = [{ optimizer, seed, starts }, checkpoint.update];
+      const watching = (): Listeners => ({ ...listeners, onProgress: withTimeLeft(listeners.onProgress!) });
+      const resume = await screenStarts(scenario, settings, {
+        ...sharingIn(flags),
+        ...watching(),
+        resume: checkpoint.stored,
+        onCheckpoint,
       });
+      const result = await design(model as DesignModel, { ...settings, ...watching(), resume, onCheckpoint });
       return { result, model: model as DesignModel, provenance: provenanceOf(file, scenario), checkpoint, files };
     },
   );

@@ -1,3 +1,5 @@
+import { filesAt, fitFiles, type EachOptions } from '../batch/fits.js';
+import { pointsIn } from '../batch/sweep.js';
 import { InputError } from '../errors.js';
 import { fit } from '../metrology/fit.js';
 import type { FitResult } from '../metrology/fit-result.js';
@@ -6,15 +8,22 @@ import { toCsv } from '../report/csv.js';
 import { eachText, fitText } from '../report/fit-text.js';
 import { eachSheet, fitSheet, residualsSheet } from '../report/sheets.js';
 import { printable } from '../report/table.js';
-import { filesAt, fitFiles } from '../scenario/each.js';
 import { readBytes } from '../scenario/files.js';
 import { isSameFile, refuseOverwriting, writeWhole } from './destination.js';
+import { reportShard, SHARING_FLAGS, sharingIn, type Sharing } from './distribution.js';
 import { provenanceOf } from './provenance.js';
 import { deliver, destinationsIn, onScenario, type Flags } from './running.js';
 
-type FitFlags = Flags & FitSettings & { each?: string[] };
+type FitFlags = Flags & FitSettings & Sharing & { each?: string[]; library?: string };
 
-const settingsIn = (flags: FitFlags): FitSettings => Object.fromEntries(FIT_KEYS.map((name) => [name, flags[name]]));
+function settingsIn(flags: FitFlags): FitSettings & Pick<EachOptions, 'library'> {
+  const { library } = flags;
+  if (flags.nearest && !library) throw new InputError('--nearest', 'needs a --library');
+  return {
+    ...Object.fromEntries(FIT_KEYS.map((name) => [name, flags[name]])),
+    library: library === undefined ? undefined : { [Symbol.iterator]: () => pointsIn(library, '--library') },
+  };
+}
 
 /** Without the data and the draws, which `--out` keeps. */
 const summaryOf = (result: Partial<FitResult>): object => ({
@@ -37,10 +46,13 @@ function isOwnOutput(path: string): boolean {
 async function runEach(file: string, flags: FitFlags, paths: string[]): Promise<void> {
   if (flags.residuals)
     throw new InputError('--residuals', 'is for one fit; with --each, --out FILE.json holds the data');
-  const destinations = destinationsIn(flags);
+  const [destinations, sharing] = [destinationsIn(flags), sharingIn(flags)];
   const files = filesAt(paths, '--each').filter(
     (each) =>
-      !isSameFile(each, file) && !(destinations.some(([, path]) => isSameFile(each, path)) && isOwnOutput(each)),
+      // Result files are no measurements, and shards beside each other must all see the same list.
+      !/\.jsonl(\.lock)?$/i.test(each) &&
+      !isSameFile(each, file) &&
+      !(destinations.some(([, path]) => isSameFile(each, path)) && isOwnOutput(each)),
   );
   for (const [flag, path] of destinations) refuseOverwriting(flag, path, files);
   const [results, provenance] = await onScenario(
@@ -48,15 +60,20 @@ async function runEach(file: string, flags: FitFlags, paths: string[]): Promise<
     flags,
     false,
     async (_, listeners, scenario) =>
-      [await fitFiles(scenario, files, { ...settingsIn(flags), ...listeners }), provenanceOf(file, scenario)] as const,
+      [
+        await fitFiles(scenario, files, { ...settingsIn(flags), ...sharing, ...listeners }),
+        provenanceOf(file, scenario),
+      ] as const,
   );
-  deliver(
-    { results },
-    flags,
-    () => eachText(results),
-    () => eachSheet(results),
-    { results: results.map(summaryOf) },
-  );
+  if (flags.shard) reportShard(flags);
+  else
+    deliver(
+      { results },
+      flags,
+      () => eachText(results),
+      () => eachSheet(results),
+      { results: results.map(summaryOf) },
+    );
   if (flags.report)
     writeWhole('--report', flags.report, (await import('../report/page/each.js')).eachPage(results, provenance));
   for (const each of results)
@@ -65,6 +82,8 @@ async function runEach(file: string, flags: FitFlags, paths: string[]): Promise<
 
 export async function runFit(file: string, flags: FitFlags): Promise<void> {
   if (flags.each) return runEach(file, flags, flags.each);
+  const idle = SHARING_FLAGS.find((flag) => flags[flag] !== undefined);
+  if (idle) throw new InputError(`--${idle}`, 'shares out the files of --each, and there is one fit');
   const [result, model, provenance] = await onScenario(
     file,
     flags,

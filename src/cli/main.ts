@@ -3,12 +3,15 @@ import { Command, CommanderError, InvalidArgumentError, Option } from 'commander
 import { METHODS } from '../../optimizers/methods.js';
 import { PRECISIONS } from '../backends/device/device.js';
 import { DEVICES, NODE_BACKENDS } from '../backends/selection.js';
+import { withoutCredentials } from '../batch/queue/credentials.js';
 import { ComputationError, InputError } from '../errors.js';
 import { FINISHES, LOSSES, OPTIMIZERS } from '../metrology/fit-settings.js';
 import { AXES, COMPONENTS, NAMED_POLARIZATIONS, PICTURES, PLANES, QUANTITIES } from '../report/plot/request.js';
 import { printable } from '../report/table.js';
 import * as commands from './commands.js';
 import { VERSION } from './running.js';
+import type { MergeFlags } from './sweep.js';
+import type { WorkerFlags } from './worker.js';
 
 const [FAILED, BAD_INPUT] = [1, 2];
 
@@ -16,11 +19,13 @@ const program = new Command('littrow')
   .description('Differentiable RCWA: solve gratings and films, fit profiles to measurements, and design metasurfaces.')
   .version(VERSION)
   .addHelpText('after', '\nExit status: 0 for success, 1 for a computation that failed, 2 for bad input.')
+  .configureOutput({ outputError: (message, write) => write(withoutCredentials(message)) })
   .exitOverride();
 
 function command(name: string, description: string): Command {
   const added = program.command(name).description(description);
-  if (name !== 'plot') added.option('--json', 'print one JSON document, with numbers in full precision');
+  if (name !== 'plot' && name !== 'worker')
+    added.option('--json', 'print one JSON document, with numbers in full precision');
   return added
     .addOption(
       new Option('--backend <name>', 'the kernels to use; by default the fastest on the CPU').choices(NODE_BACKENDS),
@@ -29,22 +34,24 @@ function command(name: string, description: string): Command {
     .addOption(new Option('--device <kind>', 'make any other kind an error').choices(DEVICES));
 }
 
-function scenarioCommand(
-  name: Exclude<keyof typeof commands, 'materials' | 'doctor' | 'studio'>,
-  description: string,
-): Command {
+async function reportingErrors(work: () => Promise<void>, file?: string): Promise<void> {
+  try {
+    await work();
+  } catch (error) {
+    if (!(error instanceof InputError || error instanceof ComputationError)) throw error;
+    const message = withoutCredentials(file ? `${file}: ${error.message}` : error.message);
+    process.stderr.write(`littrow: ${printable(message)}\n`);
+    process.exitCode = error instanceof InputError ? BAD_INPUT : FAILED;
+  }
+}
+
+type ScenarioCommand = Exclude<keyof typeof commands, 'materials' | 'doctor' | 'studio' | 'merge' | 'worker'>;
+
+function scenarioCommand(name: ScenarioCommand, description: string): Command {
   return command(name, description)
     .argument('<file>', 'a scenario, in YAML or JSON')
     .option('--no-shortcuts', 'take the general path, without symmetry or other savings')
-    .action(async (file: string, flags: object) => {
-      try {
-        await commands[name](file, flags as never);
-      } catch (error) {
-        if (!(error instanceof InputError || error instanceof ComputationError)) throw error;
-        process.stderr.write(`littrow: ${printable(`${file}: ${error.message}`)}\n`);
-        process.exitCode = error instanceof InputError ? BAD_INPUT : FAILED;
-      }
-    });
+    .action((file: string, flags: object) => reportingErrors(() => commands[name](file, flags as never), file));
 }
 
 function positiveCount(text: string): number {
@@ -70,6 +77,20 @@ function finiteNumber(text: string): number {
 const BY_ORDER = ['--by-order', 'list each diffraction order instead of the totals'] as const;
 const OUT = ['--out <file>', 'also write the result to a file that ends in .csv or .json'] as const;
 const SEED = ['--seed <number>', 'of the random numbers; by default 1', wholeNumber] as const;
+const WORKERS = [
+  '--workers <count>',
+  'threads, each on one core; by default one for each core',
+  positiveCount,
+] as const;
+const STORE = ['--store <file>', 'keep each result in a .jsonl file, and go on from what it has'] as const;
+
+const distributing = (added: Command): Command =>
+  added
+    .option(...WORKERS)
+    .option('--queue <url>', 'have littrow worker do the work, through the Redis at redis://…')
+    .option('--shard <i/n>', 'do every n-th task from the i-th, for littrow merge')
+    .option('--retry', 'do again what the result file has as failed');
+
 scenarioCommand('solve', 'reflectance, transmittance, Ψ and Δ')
   .option(...BY_ORDER)
   .option(...OUT);
@@ -81,7 +102,27 @@ scenarioCommand('converge', 'show the result against orders and slices, and reco
   'of any efficiency; by default 0.001',
   positiveNumber,
 );
-scenarioCommand('fit', 'fit the bounded parameters to the measurements')
+distributing(scenarioCommand('sweep', 'solve at many values of the parameters; run it again to go on after a kill'))
+  .requiredOption('--out <file>', 'the results, ending in .jsonl, .csv or .npz')
+  .option('--jacobian', 'add the derivatives by every parameter')
+  .option('--by-order', 'in a table, add columns for each diffraction order');
+program
+  .command('merge')
+  .description('join the result files of shards, or turn one into a table')
+  .argument('<files...>', '.jsonl files of one sweep, one folder of fits, or the starts of one design')
+  .requiredOption('--out <file>', 'ending in .jsonl, or for a sweep in .csv or .npz')
+  .option('--partial', 'allow that some results are missing')
+  .option('--by-order', 'in a table, add columns for each diffraction order')
+  .option('--json', 'print the counts as JSON')
+  .action((files: string[], flags: MergeFlags) => reportingErrors(() => commands.merge(files, flags)));
+command('worker', 'do the work that other commands put in a queue, until interrupted')
+  .requiredOption('--queue <url>', 'the Redis, as redis://…')
+  .option(...WORKERS)
+  .action((flags: WorkerFlags) => reportingErrors(() => commands.worker(flags)));
+distributing(scenarioCommand('fit', 'fit the bounded parameters to the measurements'))
+  .option(...STORE)
+  .option('--library <file>', "start from the nearest points of a sweep's .jsonl file")
+  .option('--nearest <count>', 'from how many of them; by default 3', positiveCount)
   .addOption(new Option('--optimizer <name>', 'by default levenberg-marquardt').choices(OPTIMIZERS))
   .option('--max-iterations <count>', 'by default 100 for Levenberg-Marquardt, and else 1000', positiveCount)
   .addOption(new Option('--loss <name>', 'by default squares; the others resist outliers').choices(LOSSES))
@@ -99,7 +140,8 @@ scenarioCommand('fit', 'fit the bounded parameters to the measurements')
   .option(...OUT)
   .option('--residuals <file>', 'write the data beside the model, as CSV')
   .option('--report <file>', 'write a self-contained HTML page');
-scenarioCommand('design', 'optimise patterns and shapes, or lay out a metalens')
+distributing(scenarioCommand('design', 'optimise patterns and shapes, or lay out a metalens'))
+  .option(...STORE)
   .addOption(new Option('--optimizer <name>', 'by default l-bfgs-b').choices(METHODS))
   .option('--starts <count>', 'how many random starts to try', positiveCount)
   .option(...SEED)
@@ -151,6 +193,10 @@ process.stdout.on('error', (error: NodeJS.ErrnoException) => {
   process.stderr.write(`littrow: cannot write the output: ${error.message}\n`);
   process.exitCode = FAILED;
 });
+
+// Other users of the machine can read a command line, but not once it has been written over.
+const shown = ['littrow', ...process.argv.slice(2)].join(' ');
+if (withoutCredentials(shown) !== shown) process.title = withoutCredentials(shown);
 
 try {
   await program.parseAsync();

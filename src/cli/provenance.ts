@@ -1,5 +1,6 @@
 import { basename } from 'node:path';
 import { currentBackend } from '../backends/selection.js';
+import { withoutCredentials } from '../batch/queue/credentials.js';
 import type { ReportOptions } from '../report/page/index.js';
 import { readBytes, sha256Of } from '../scenario/files.js';
 import type { Scenario } from '../scenario/load.js';
@@ -12,7 +13,7 @@ export const provenanceOf = (file: string, { text, supporting }: Scenario): Repo
   title: basename(file),
   scenario: text,
   facts: {
-    Command: ['littrow', ...process.argv.slice(2)].map(quoted).join(' '),
+    Command: ['littrow', ...process.argv.slice(2)].map(withoutCredentials).map(quoted).join(' '),
     Software: `Littrow ${VERSION} on Node ${process.version}`,
     // A library's path says more about the machine than a reader of the report needs.
     Kernels: currentBackend().description.replace(/ \((?!TensorFlow ).*\)$/, ''),

@@ -1,20 +1,12 @@
-import { InputError } from '../errors.js';
-import { checkKeys } from '../linalg/input.js';
-import { collectingWarnings, type Model } from '../metrology/model.js';
-import type { Listeners, SolverOptions } from '../rcwa/settings.js';
-import { holding, type Truncation } from '../rcwa/truncation.js';
-import { Journal, type Checkpoint, type Outcome } from './journal.js';
-import { Rater } from './rating.js';
+import type { Model } from '../metrology/model.js';
+import type { SolverOptions } from '../rcwa/settings.js';
+import type { Truncation } from '../rcwa/truncation.js';
+import type { Outcome } from './journal.js';
+import { prepare, type DesignOptions } from './preparation.js';
 import { valuesAt, type DesignResult } from './result.js';
-import { replacing, Run, statesTruncation } from './run.js';
-import { spaceOf, type Space } from './space.js';
-import { readSchedule, type Design, type DesignModel, type DesignSettings } from './specification.js';
-
-export interface DesignOptions extends DesignSettings, Listeners {
-  /** Called after every solve with all that is needed to go on from there. */
-  onCheckpoint?(checkpoint: Checkpoint): void | Promise<void>;
-  resume?: Checkpoint;
-}
+import { replacing } from './run.js';
+import type { Space } from './space.js';
+import type { Design, DesignModel } from './specification.js';
 
 function twiceAsFine({ orders: [m, n], harmonics, slices }: Truncation): SolverOptions {
   const growth = m && n ? Math.SQRT2 : 2;
@@ -55,39 +47,13 @@ function cautionsOn(
 /** Optimises a model's patterns, arrays and bounded parameters, and ends in binary patterns of the least sizes. */
 export async function design(stated: Model & { design?: Design }, options: DesignOptions = {}): Promise<DesignResult> {
   const model = stated as DesignModel;
-  checkKeys(options, '', ['optimizer', 'seed', 'starts', 'onCheckpoint', 'resume', 'onWarning', 'onProgress']);
-  const schedule = readSchedule(model?.design, options);
+  const { schedule, space, rater, run, screenStart, warnings, onWarning } = prepare(model, options);
   const { optimizer, seed, starts, screen, stages } = schedule;
-  const space = spaceOf(model);
-  const { warnings, onWarning } = collectingWarnings(options);
-  const rater = new Rater(model, space, { onWarning });
-  const first = space.startAt(seed, true);
-  if (space.grids.length > 0 && !statesTruncation(model.solver))
-    throw new InputError(
-      'solver',
-      'state orders or harmonics, since a grey start does not show how many a pattern needs',
-    );
-  const probe = rater.judge(
-    first,
-    rater.densitiesAt(first, stages[0].beta).flatMap((density) => [...density]),
-    model.solver ?? {},
-  );
-  const solver = probe.truncation.history ? holding(model.solver, probe.truncation) : (model.solver ?? {});
-  const settings = JSON.stringify(
-    [schedule, solver, model.parameters, { ...model.design, ...schedule, verify: undefined }],
-    (name, part) => (name === 'network' ? undefined : part),
-  );
-  const journal = new Journal({ settings, probe: probe.objective }, options.resume, options.onCheckpoint);
-  const run = new Run({ space, rater, journal, schedule, solver }, options.onProgress);
 
   const tried: { seed: number; outcomes: Outcome[] }[] = [];
   for (let k = 0; k < starts; k++) {
-    const start = k ? run.randomStart(seed + k) : first;
-    if (start)
-      tried.push({
-        seed: seed + k,
-        outcomes: await run.descend(start, 0, screen, starts > 1 ? `start ${k + 1}/${starts}, ` : ''),
-      });
+    const outcomes = await screenStart(k);
+    if (outcomes) tried.push({ seed: seed + k, outcomes });
     else onWarning(`start ${k + 1} is no valid structure, and was left out.`);
   }
   const best = tried.reduce((a, b) => (b.outcomes.at(-1)!.loss < a.outcomes.at(-1)!.loss ? b : a));

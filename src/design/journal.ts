@@ -44,12 +44,18 @@ function checkResumable(stored: Checkpoint, fresh: Checkpoint): void {
   };
   if (stored?.format !== FORMAT) fail('it is no checkpoint of a design');
   if (stored.version !== VERSION)
-    fail(`this Littrow reads checkpoints of version ${VERSION}, but it is version ${stored.version}`);
+    fail(`this Littrow reads checkpoints of version ${VERSION}, but it is version ${JSON.stringify(stored.version)}`);
   const isDoubles = (text: unknown): boolean =>
     text === undefined || (typeof text === 'string' && /^[A-Za-z\d+/]*={0,2}$/.test(text) && text.length % 4 === 0);
+  const areNumbers = (...values: unknown[]): boolean => values.every((value) => typeof value === 'number');
   const isWhole =
-    stored.tasks?.every?.((task) => isDoubles(task?.x) && Array.isArray(task?.history)) &&
-    stored.evaluations?.every?.((each) => isDoubles(each?.gradient) && typeof each?.at === 'number');
+    stored.tasks?.every?.(
+      (task) => isDoubles(task?.x) && areNumbers(task?.loss) && task.history?.every?.((each) => areNumbers(each)),
+    ) &&
+    stored.evaluations?.every?.(
+      (each) =>
+        isDoubles(each?.gradient) && areNumbers(each?.at) && (!each.gradient || areNumbers(each.loss, each.objective)),
+    );
   if (!isWhole) fail('the checkpoint is damaged');
   if (
     stored.settings !== fresh.settings ||
@@ -107,8 +113,12 @@ export class Journal {
     return result;
   }
 
-  private async report(): Promise<void> {
+  get checkpoint(): Checkpoint {
     const { state } = this;
-    await this.onChange?.({ ...state, tasks: [...state.tasks], evaluations: [...state.evaluations] });
+    return { ...state, tasks: [...state.tasks], evaluations: [...state.evaluations] };
+  }
+
+  private async report(): Promise<void> {
+    await this.onChange?.(this.checkpoint);
   }
 }

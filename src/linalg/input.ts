@@ -40,6 +40,9 @@ export function describe(value: unknown): string {
   return typeof value === 'object' ? 'an object' : typeof value === 'function' ? 'a function' : String(value);
 }
 
+export const isRecord = (value: unknown): value is Record<string, unknown> =>
+  typeof value === 'object' && value !== null && !Array.isArray(value) && !(value instanceof tf.Tensor);
+
 export const childKey = (key: string, name: string): string => (key ? `${key}.${name}` : name);
 
 export function checkValues(values: Iterable<number>, key: string, range?: Range): void {
@@ -51,7 +54,7 @@ export function checkValues(values: Iterable<number>, key: string, range?: Range
 
 /** Checks that `value` is a record with none but the `known` keys. */
 export function checkKeys(value: unknown, key: string, known: readonly string[]): void {
-  if (typeof value !== 'object' || value === null || Array.isArray(value) || value instanceof tf.Tensor) {
+  if (!isRecord(value)) {
     throw new InputError(key, `expected keys from ${known.join(', ')}, but got ${describe(value)}`);
   }
   const unknown = Object.entries(value).find(([name, part]) => part !== undefined && !known.includes(name));

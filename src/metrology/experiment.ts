@@ -2,7 +2,7 @@ import { deviceChoice } from '../backends/selection.js';
 import type tf from '../backends/tfjs.cjs';
 import { InputError } from '../errors.js';
 import { exact } from '../linalg/exact.js';
-import { checkList, describe } from '../linalg/input.js';
+import { checkList, describe, isRecord } from '../linalg/input.js';
 import { scoped } from '../linalg/tree.js';
 import type { Listeners, Shortcut, SolverOptions } from '../rcwa/settings.js';
 import { chooseTruncation, type Truncation } from '../rcwa/truncation.js';
@@ -51,7 +51,7 @@ function sourcesOf(
   keyOf: (place: number) => string,
 ): Source[] {
   const { samples = {} } = model;
-  if (typeof samples !== 'object' || samples === null || Array.isArray(samples))
+  if (!isRecord(samples))
     throw new InputError('samples', `expected names with structures, but got ${describe(samples)}`);
   const sources = new Map<string, Source>();
   const byMeasurement = measurements.map(({ sample, instrument }, i) => {

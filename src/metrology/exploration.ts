@@ -59,19 +59,46 @@ export async function search(fitting: Fitting, start: number[]): Promise<Counted
   return minima;
 }
 
+/** The minima below some starts, best first, with those that end together counted as one. */
+export async function descendFromEach(fitting: Fitting, starts: number[][]): Promise<Counted[]> {
+  const found: Found[] = [];
+  let firstError: unknown;
+  for (const start of starts) {
+    try {
+      found.push(await descend(fitting, start, found.length === 0 && fitting.objective.dependsOnNoise));
+    } catch (error) {
+      firstError ??= ignoreInvalid(error) ?? error;
+    }
+  }
+  if (found.length === 0) throw firstError;
+  const minima: Counted[] = [];
+  for (const each of found.sort((a, b) => a.loss - b.loss)) {
+    const same = minima.find((minimum) => !apartFrom(fitting, minimum)(each));
+    if (same) same.count++;
+    else minima.push({ ...each, count: 1 });
+  }
+  return minima;
+}
+
+/** Whether a descent ended more than a standard error from `best`. */
+function apartFrom({ experiment: { free }, objective }: Fitting, best: Found): (other: Found) => boolean {
+  const information = objective.information(best.misfit);
+  const spanOf = (k: number): number =>
+    free[k].max - free[k].min < Infinity ? free[k].max - free[k].min : Math.abs(best.x[k]);
+  return ({ x }) => {
+    const shift = information.map((row) => dot(row, subtract(x, best.x)));
+    const isNear = x.every((value, k) => Math.abs(value - best.x[k]) < 1e-6 * spanOf(k));
+    return dot(shift, shift) > 1 && !isNear;
+  };
+}
+
 /** Descents that stopped short, or on the floor of the best minimum's own valley, are no rivals. */
-export function rivalsAmong({ experiment, objective }: Fitting, minima: Counted[], best: Found): Rival[] {
+export function rivalsAmong(fitting: Fitting, minima: Counted[], best: Found): Rival[] {
+  const { experiment, objective } = fitting;
   const least = objective.cost(best.misfit);
   const reduced = Math.max(least / Math.max(1, objective.freedom), 1e-300);
   const unit = experiment.weighted ? Math.max(1, reduced) : reduced;
-  const information = objective.information(best.misfit);
-  const isApart = ({ x }: Found): boolean => {
-    const shift = information.map((row) => dot(row, subtract(x, best.x)));
-    const isNear = x.every(
-      (value, k) => Math.abs(value - best.x[k]) < 1e-6 * (experiment.free[k].max - experiment.free[k].min),
-    );
-    return dot(shift, shift) > 1 && !isNear;
-  };
+  const isApart = apartFrom(fitting, best);
   return minima
     .filter((each) => each.converged && isApart(each))
     .map(({ x, misfit, count }) => ({

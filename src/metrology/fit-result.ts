@@ -88,7 +88,9 @@ export interface FitResult<Name extends string = string> extends Circumstances, 
   iterations: number;
   /** If the fit began in single precision and finished in double: where, and how many of the iterations. */
   singleSteps?: { device: DeviceUse; iterations: number };
-  /** After a global search: the other minima, best first. */
+  /** A library's entries from which it descended. `distance` is their rms over the `compared` values, in sigmas if there are any. */
+  seeds?: { parameters: Record<string, number>; distance: number; compared: number }[];
+  /** After a global search, or descents from a library: the other minima, best first. */
   rivals?: Rival<Name>[];
   posterior?: Posterior;
   /** Those that were stated, by the model or the call. */

@@ -16,6 +16,8 @@ export interface FitSettings {
   global?: boolean;
   /** How many descents the search makes. Stating it asks for a search. */
   starts?: number;
+  /** From how many of a library's entries to descend; by default 3. */
+  nearest?: number;
   /** Samples the posterior distribution. */
   posterior?: boolean;
   /** How many samples to keep; by default 2000. Stating it asks for the posterior. */
@@ -36,8 +38,15 @@ export const FIT_KEYS = [
   'draws',
   'seed',
   'finish',
+  'nearest',
 ] as const;
-const WHOLE = { maxIterations: [1, 1e9], starts: [1, 1e5], draws: [100, 1e7], seed: [0, 2 ** 32 - 1] };
+const WHOLE = {
+  maxIterations: [1, 1e9],
+  starts: [1, 1e5],
+  nearest: [1, 1000],
+  draws: [100, 1e7],
+  seed: [0, 2 ** 32 - 1],
+};
 const CHOICES = {
   optimizer: OPTIMIZERS,
   loss: LOSSES,

@@ -4,9 +4,18 @@ import type { Listeners } from '../rcwa/settings.js';
 import { cautionsOn } from './cautions.js';
 import { ignoreInvalid, settle, type Fitting, type Found } from './descent.js';
 import { experimentOf, type Prepared } from './experiment.js';
-import { checkBounded, posteriorOf, rivalsAmong, search, validStart, type Counted } from './exploration.js';
+import {
+  checkBounded,
+  descendFromEach,
+  posteriorOf,
+  rivalsAmong,
+  search,
+  validStart,
+  type Counted,
+} from './exploration.js';
 import { soundingOf, type Estimate, type FitResult, type FittedParameter } from './fit-result.js';
 import { readFitSettings, type FitSettings } from './fit-settings.js';
+import { Shortlist, type Library } from './library.js';
 import { collectingWarnings, freeIn, readModel, type CheckedModel, type Model, type Variable } from './model.js';
 import { Objective, type Misfit } from './objective.js';
 import { passivity } from './passivity.js';
@@ -14,7 +23,10 @@ import type { Reading } from './readings.js';
 import { CONFIDENCE, rmsOf } from './statistics.js';
 import { derivedAt, sigmaAlong, spreadOf, truncationShift } from './uncertainty.js';
 
-export interface FitOptions extends FitSettings, Listeners, Pick<Fitting, 'onStep'> {}
+export interface FitOptions extends FitSettings, Listeners, Pick<Fitting, 'onStep'> {
+  /** The points of a sweep. The fit starts from those that are nearest to the data, and not from the stated values. */
+  library?: Library;
+}
 
 const OUTLYING = 4;
 
@@ -25,16 +37,19 @@ const needsMore = (needed: Prepared, { resolutions }: Prepared): boolean =>
 
 async function findMinimum(
   fitting: Fitting,
-  start: number[],
+  starts: number[][],
   listeners: Listeners,
 ): Promise<{ best: Found; minima?: Counted[]; singleSteps?: FitResult['singleSteps'] }> {
-  let best = await settle(fitting, start);
+  let minima = starts.length > 1 ? await descendFromEach(fitting, starts) : undefined;
   const goOn = async (from: Found): Promise<Found> => {
     const next = await settle(fitting, from.x);
     return { ...next, iterations: from.iterations + next.iterations };
   };
-  const minima = fitting.settings.global ? await search(fitting, best.x) : undefined;
-  if (minima?.length) best = await goOn({ ...minima[0], iterations: best.iterations + minima[0].iterations });
+  let best = minima ? await goOn(minima[0]) : await settle(fitting, starts[0]);
+  if (fitting.settings.global) {
+    minima = await search(fitting, best.x);
+    if (minima.length) best = await goOn({ ...minima[0], iterations: best.iterations + minima[0].iterations });
+  }
   // A truncation that was searched for at the start must also hold for the profile that was found.
   const needed = fitting.prepared.searched && fitting.experiment.prepare(best.x, listeners);
   if (needed && needsMore(needed, fitting.prepared)) {
@@ -118,7 +133,7 @@ export function checkFit(
   model: Model,
   options: FitOptions,
 ): { checked: CheckedModel; settings: FitSettings; free: Variable[] } {
-  const stated = readFitSettings(options, '', ['onWarning', 'onProgress', 'onStep']);
+  const stated = readFitSettings(options, '', ['onWarning', 'onProgress', 'onStep', 'library']);
   const checked = readModel(model);
   const settings = { ...readFitSettings(model.fit ?? {}, 'fit'), ...stated };
   const free = freeIn(checked);
@@ -137,20 +152,24 @@ export async function fit<Name extends string>(model: Model<Name>, options: FitO
     upper: free.map(({ max }) => max),
     constraints: passivity(experiment),
   };
-  const start = settings.global ? validStart(experiment, region, settings.seed) : free.map(({ value }) => value);
+  const shortlist = options.library && new Shortlist(experiment, model as Model, checked, settings.nearest);
+  await shortlist?.search(options.library!, options.onProgress);
+  const starts = shortlist?.nearest.map(({ entry }) => shortlist.startOf(entry)) ?? [
+    settings.global ? validStart(experiment, region, settings.seed) : free.map(({ value }) => value),
+  ];
   const derivedFor = (x: number[], slopes = false): [string, Reading][] =>
     derivedAt(model as Model, checked, free, x, slopes);
   const fitting: Fitting = {
     experiment,
     settings,
     objective: new Objective(experiment, settings.loss),
-    prepared: experiment.prepare(start, listeners),
+    prepared: experiment.prepare(starts[0], listeners),
     region,
     onProgress: options.onProgress,
     onStep: options.onStep,
   };
 
-  const { best, minima, singleSteps } = await findMinimum(fitting, start, listeners);
+  const { best, minima, singleSteps } = await findMinimum(fitting, starts, listeners);
   const { x, misfit, converged, reason, iterations } = best;
   const information = fitting.objective.information(misfit);
   const facts = { variables: checked.variables, derived: derivedFor(x, true), information };
@@ -161,6 +180,9 @@ export async function fit<Name extends string>(model: Model<Name>, options: FitO
     ...qualityOf(fitting, misfit, model as Model),
     ...{ converged, reason, iterations },
     ...(singleSteps && { singleSteps }),
+    ...(shortlist && {
+      seeds: shortlist.nearest.map(({ entry, ...rest }) => ({ parameters: entry.parameters, ...rest })),
+    }),
     ...(rivals && { rivals }),
     ...(settings.posterior && {
       posterior: await posteriorOf(fitting, { x, rivals, covariance: estimates.covariance }, derivedFor),

@@ -2,7 +2,7 @@ import type tf from '../backends/tfjs.cjs';
 import { InputError } from '../errors.js';
 import type { Structure } from '../geometry/structure.js';
 import { exact } from '../linalg/exact.js';
-import { checkKeys, checkValues, describe, POSITIVE, type Range, type Scalar } from '../linalg/input.js';
+import { checkKeys, checkValues, describe, isRecord, POSITIVE, type Range, type Scalar } from '../linalg/input.js';
 import type { Light } from '../rcwa/light.js';
 import { checkOptions, type Listeners, type SolverOptions } from '../rcwa/settings.js';
 import type { Beam } from '../sources/beam.js';
@@ -87,7 +87,7 @@ function readParameter(name: string, parameter: Parameter): Variable {
 }
 
 export function readParameters(parameters: Record<string, Parameter> = {}): Variable[] {
-  if (typeof parameters !== 'object' || parameters === null || Array.isArray(parameters)) {
+  if (!isRecord(parameters)) {
     throw new InputError('parameters', `expected names with values, but got ${describe(parameters)}`);
   }
   return Object.entries(parameters).map(([name, parameter]) => readParameter(name, parameter));

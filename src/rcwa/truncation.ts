@@ -93,6 +93,13 @@ export function holding(solver: SolverOptions = {}, { orders, harmonics, slices 
   return { ...solver, slices, orders: isBox ? orders : undefined, harmonics: isBox ? undefined : harmonics };
 }
 
+/** Throws if a stated truncation does not suit the problem or the memory. Nothing is solved. */
+export function checkTruncation(problem: Problem, options: SolverOptions, derivative: boolean): void {
+  if (!stated(problem, options)) return;
+  const quietly = { ...options, slices: options.slices ?? 1, onWarning() {} };
+  chooseTruncation(problem, quietly, { derivative, allPoints: false, withoutDeviceUse: true });
+}
+
 export type Chosen = { settings: Settings; truncation: Truncation; response?: Response };
 
 interface Purpose extends Need {

@@ -11,8 +11,10 @@ function written(cell: Cell): string {
 }
 
 /** Numbers are in full precision. */
+export const csvLine = (cells: Cell[]): string => `${cells.map(written).join(',')}\n`;
+
 export function toCsv({ header, rows }: Sheet): string {
-  const text = [header, ...rows].map((cells) => `${cells.map(written).join(',')}\n`).join('');
+  const text = [header, ...rows].map(csvLine).join('');
   // Excel takes a file for UTF-8 only if it is marked.
   return /\P{ASCII}/u.test(text) ? `\uFEFF${text}` : text;
 }

@@ -3,7 +3,7 @@ import type { Estimate, FitResult } from '../metrology/fit-result.js';
 import type { Bounds, Precision } from '../metrology/precision.js';
 import type { Prediction } from '../metrology/predict.js';
 import type { Spread } from '../metrology/uncertainty.js';
-import type { FittedFile } from '../scenario/each.js';
+import type { FittedFile } from '../batch/fits.js';
 import { namesIn, predictionSheet } from './sheets.js';
 import { fixed, short, table } from './table.js';
 import { circumstances } from './text.js';
@@ -100,7 +100,7 @@ export function qualityText({
   return `${parts.join(', ')}. ${converged ? 'Converged' : 'Not converged'} after ${iterations} steps: ${reason}.`;
 }
 
-export const NO_RIVALS = 'The global search found no other minimum.';
+export const NO_RIVALS = 'The search found no other minimum.';
 
 const printed = ({ header, rows }: Table, left = [0]): string => table(header, rows, left);
 
@@ -118,6 +118,8 @@ export function fitText(result: FitResult): string {
     posterior && printed(posteriorTable(result), [0, 2, 3]),
     files.length > 0 && table(['file', 'read as', 'values', 'rms'], files, [0, 1]),
     `${qualityText(result)}\n${circumstances(result)}`,
+    result.seeds &&
+      `It started from the ${result.seeds.length} nearest points of the library, the nearest at an rms of ${short(result.seeds[0].distance, 3)} over ${result.seeds[0].compared} values.`,
     result.singleSteps &&
       `The first ${result.singleSteps.iterations} iterations were in ${describeDevice(result.singleSteps.device)}.`,
   ]

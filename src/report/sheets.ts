@@ -4,7 +4,7 @@ import type { Prediction } from '../metrology/predict.js';
 import type { SourceResults } from '../metrology/radiation.js';
 import type { Results, Row, SensitivityRow, Values } from '../metrology/results.js';
 import type { ToleranceRow } from '../metrology/tolerances.js';
-import type { FittedFile } from '../scenario/each.js';
+import type { FittedFile } from '../batch/fits.js';
 import type { Cell, Sheet } from './csv.js';
 import { partsOfTolerance, stateName } from './text.js';
 

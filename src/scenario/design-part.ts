@@ -2,9 +2,9 @@ import type { Pattern } from '../design/pattern.js';
 import { entriesOf, type Design } from '../design/specification.js';
 import { InputError } from '../errors.js';
 import { exact } from '../linalg/exact.js';
-import { describe } from '../linalg/input.js';
+import { describe, isRecord } from '../linalg/input.js';
 import { isName, type Scope } from './expression.js';
-import { densityFrom, isRecord, type Context } from './template.js';
+import { densityFrom, type Context } from './template.js';
 
 /** A scenario's `design`, and the context in which its structure may name the patterns and arrays. */
 export function designPart(

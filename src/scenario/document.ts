@@ -1,8 +1,7 @@
 import { InputError } from '../errors.js';
-import { checkChoice, checkKeys, describe } from '../linalg/input.js';
+import { checkChoice, checkKeys, describe, isRecord } from '../linalg/input.js';
 import { UNITS } from '../materials/types.js';
 import { inUsualCase } from './letter-case.js';
-import { isRecord } from './template.js';
 import { parseYaml } from './yaml-text.js';
 
 /** The version of the scenario format. A file that states none is version 1. */
@@ -25,6 +24,7 @@ const KEYS = [
   'fit',
   'lens',
   'design',
+  'sweep',
 ];
 
 export function parseDocument(text: string): Record<string, unknown> {

@@ -1,12 +1,11 @@
 import { InputError } from '../errors.js';
-import { describe } from '../linalg/input.js';
+import { describe, isRecord } from '../linalg/input.js';
 import { checkEntries } from '../materials/dataset.js';
 import type { Dataset, DatasetEntry, Unit } from '../materials/types.js';
 import { decodeText } from './encodings.js';
 import { baseName, type FileSource } from './file-source.js';
 import { parseIndexTable } from './index-table.js';
 import { parseNumberRows } from './rows.js';
-import { isRecord } from './template.js';
 import { parseYaml } from './yaml-text.js';
 
 /** A table's title may start with "Data:" too, but no list of entries follows it. */

@@ -1,6 +1,6 @@
 import { InputError } from '../errors.js';
 import type { Structure } from '../geometry/structure.js';
-import { checkKeys, checkList, describe } from '../linalg/input.js';
+import { checkKeys, checkList, describe, isRecord } from '../linalg/input.js';
 import type { Unit } from '../materials/types.js';
 import type { Measurement } from '../metrology/measurement.js';
 import type { Model } from '../metrology/model.js';
@@ -8,7 +8,7 @@ import { STRUCTURE_KEYS } from './document.js';
 import { parseExpression, type Scope } from './expression.js';
 import type { FileSource } from './file-source.js';
 import { FILE_KEYS, readMeasurementFile, type FileOptions } from './measurement-file.js';
-import { isRecord, templateOf, type Context, type Template } from './template.js';
+import { templateOf, type Context, type Template } from './template.js';
 
 // The parts of a model, each from its key in a scenario.
 

@@ -1,7 +1,7 @@
 import type { Design, DesignModel } from '../design/specification.js';
 import { InputError } from '../errors.js';
 import { exact } from '../linalg/exact.js';
-import { checkKeys, describe, NumberReader } from '../linalg/input.js';
+import { checkKeys, describe, isRecord, NumberReader } from '../linalg/input.js';
 import { scoped } from '../linalg/tree.js';
 import { readMaterial } from '../materials/material.js';
 import { type Material, type Unit } from '../materials/types.js';
@@ -17,7 +17,7 @@ import { isName } from './expression.js';
 import { inMemory, type FileContent, type FileSource } from './file-source.js';
 import { readMaterialFile } from './material-file.js';
 import { expressionsOf, measurementReader, parametric, samplesOf, structureOf, withInstrument } from './parts.js';
-import { isRecord, materialTemplate, templateOf, type Context } from './template.js';
+import { materialTemplate, templateOf, type Context } from './template.js';
 
 function defineMaterials(materials: unknown, context: Context, unit: Unit): void {
   if (!isRecord(materials))
@@ -43,6 +43,10 @@ export interface Scenario {
   text: string;
   /** As written; `metalens` checks it. */
   lens?: unknown;
+  /** As written, too. */
+  sweep?: unknown;
+  /** The paths of the files that its measurements name, by those names. */
+  measured: Map<string, string>;
   /** The paths of its material and density files, by the names that it gives them. */
   supporting: Map<string, string>;
   /** The path of each file that it names, after its own if it has one. */
@@ -103,9 +107,11 @@ export function scenarioOf(text: string, files: FileSource): Scenario {
   };
   const entries = (document.measurements ?? []) as { file?: unknown }[];
   const readMeasurements = measurementReader(entries, context, { files, unit });
-  const measured = entries.flatMap(({ file }) => (typeof file === 'string' ? [files.locate(file)] : []));
-  const inputs = [...supporting.values(), ...measured];
-  return { model, text, lens: document.lens, supporting, inputs, readMeasurements };
+  const measured = new Map(
+    entries.flatMap(({ file }) => (typeof file === 'string' ? [[file, files.locate(file)]] : [])),
+  );
+  const inputs = [...supporting.values(), ...measured.values()];
+  return { model, text, lens: document.lens, sweep: document.sweep, supporting, measured, inputs, readMeasurements };
 }
 
 export const modelOf = ({ model, readMeasurements }: Scenario, measurements: boolean): Model & { design?: Design } => ({

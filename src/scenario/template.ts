@@ -1,7 +1,7 @@
 import type tf from '../backends/tfjs.cjs';
 import { InputError } from '../errors.js';
 import { exact, valuesOf } from '../linalg/exact.js';
-import { checkKeys, checkList, childKey, describe } from '../linalg/input.js';
+import { checkKeys, checkList, childKey, describe, isRecord } from '../linalg/input.js';
 import { scoped } from '../linalg/tree.js';
 import { builtIn, isBuiltIn } from '../materials/built-in.js';
 import { MATERIAL_KEYS } from '../materials/material.js';
@@ -22,9 +22,6 @@ export interface Context {
   readDensity(file: string, key: string, options: MaskOptions): number[][];
   readMaterial(file: string, key: string): object;
 }
-
-export const isRecord = (value: unknown): value is Record<string, unknown> =>
-  typeof value === 'object' && value !== null && !Array.isArray(value);
 
 const MAX_DEPTH = 64;
 const MATERIAL_PLACES = ['material', 'superstrate', 'substrate'];

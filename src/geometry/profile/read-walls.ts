@@ -1,7 +1,7 @@
 import tf from '../../backends/tfjs.cjs';
 import { InputError } from '../../errors.js';
 import { minus, product, smallest } from '../../linalg/arithmetic.js';
-import { checkKeys, checkList, describe, FRACTION, NOT_NEGATIVE } from '../../linalg/input.js';
+import { checkKeys, checkList, describe, FRACTION, isRecord, NOT_NEGATIVE } from '../../linalg/input.js';
 import type { NumberReader, Range, Scalar } from '../../linalg/input.js';
 import type { ByWall, Profile, WallAngle, Walls, Width } from './types.js';
 
@@ -13,9 +13,6 @@ const INSIDE: Range = { holds: (value) => value > 0 && value < 1, text: 'more th
 
 const WALL_NAMES = ['left', 'right', 'front', 'back'] as const;
 const MOST_PIECES = 100;
-
-export const isRecord = (value: unknown): value is object =>
-  typeof value === 'object' && value !== null && !Array.isArray(value) && !(value instanceof tf.Tensor);
 
 type Reading = { numbers: NumberReader; shape: Profile['shape']; names: (typeof WALL_NAMES)[number][] };
 

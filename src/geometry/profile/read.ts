@@ -1,13 +1,21 @@
 import type tf from '../../backends/tfjs.cjs';
 import { InputError } from '../../errors.js';
-import { checkChoice, checkKeys, checkList, NOT_NEGATIVE, type NumberReader, type Scalar } from '../../linalg/input.js';
+import {
+  checkChoice,
+  checkKeys,
+  checkList,
+  isRecord,
+  NOT_NEGATIVE,
+  type NumberReader,
+  type Scalar,
+} from '../../linalg/input.js';
 import type { Material, Medium } from '../../materials/types.js';
 import type { CheckedLattice } from '../lattice.js';
 import { readRoughness } from '../roughness.js';
 import { shifted } from '../shapes.js';
 import type { Stratum } from '../structure.js';
 import { readBlazed } from './read-blazed.js';
-import { isRecord, readWalls } from './read-walls.js';
+import { readWalls } from './read-walls.js';
 import { leavesOfRelief } from './strata.js';
 import { PROFILE_SHAPES, type CheckedFoot, type Profile, type ProfileLayer, type Relief } from './types.js';
 

@@ -1,4 +1,4 @@
-import type { FittedFile } from '../../scenario/each.js';
+import type { FittedFile } from '../../batch/fits.js';
 import { eachTable } from '../fit-text.js';
 import { drawSeries } from '../plot/estimates.js';
 import { namesIn } from '../sheets.js';

@@ -1,0 +1,152 @@
+import { existsSync, readdirSync, statSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { toBase64 } from '../codecs/base64.js';
+import { InputError } from '../errors.js';
+import { checkList } from '../linalg/input.js';
+import { ignoreInvalid } from '../metrology/descent.js';
+import { experimentOf } from '../metrology/experiment.js';
+import { checkFit, type FitOptions } from '../metrology/fit.js';
+import type { FitResult } from '../metrology/fit-result.js';
+import { readFitSettings } from '../metrology/fit-settings.js';
+import { Shortlist, type LibraryEntry } from '../metrology/library.js';
+import { readBytes } from '../scenario/files.js';
+import { readScenario, type Scenario } from '../scenario/load.js';
+import { bodyOf } from './lines.js';
+import { checkDistribution, DISTRIBUTION_KEYS, recordsOf, type Distribution } from './run.js';
+import { digestOf, workOf, type Batch, type Task } from './work.js';
+
+/** One file's fit. One that `failed` has its `error` and no result. */
+export type FittedFile = {
+  file: string;
+  status: 'converged' | 'not converged' | 'failed';
+  error?: string;
+} & Partial<FitResult>;
+
+const naturally = new Intl.Collator('en', { numeric: true }).compare;
+
+function isFolder(path: string): boolean {
+  try {
+    return statSync(path).isDirectory();
+  } catch {
+    // Reading it will say what is wrong.
+    return false;
+  }
+}
+
+/** Each path that is a file, and the files of each that is a folder, without hidden ones, die2 before die10. */
+export function filesAt(paths: readonly string[], key: string): string[] {
+  return paths.flatMap((path) => {
+    let names: string[];
+    try {
+      if (!statSync(path).isDirectory()) return [path];
+      names = readdirSync(path);
+    } catch (error) {
+      const { code, message } = error as NodeJS.ErrnoException;
+      throw new InputError(
+        key,
+        `cannot read ${path}: ${code === 'ENOENT' ? 'there is no such file or folder' : message}`,
+      );
+    }
+    const visible = names.filter((name) => !name.startsWith('.')).sort(naturally);
+    return visible.map((name) => join(path, name)).filter((file) => !isFolder(file));
+  });
+}
+
+export interface EachOptions extends Omit<FitOptions, 'onStep' | 'library'>, Distribution {
+  /** It is gone through more than once, so it must be a list, or come from `readSweep`. */
+  library?: Iterable<LibraryEntry>;
+  /** A .jsonl file that keeps each fit as it ends, and from which a later run goes on. */
+  store?: string;
+}
+
+function readTask(index: number, file: string): Task {
+  try {
+    return { index, file, content: toBase64(readBytes(resolve(file), 'measurements[0].file')) };
+  } catch (error) {
+    return ignoreInvalid(error) ?? { index, file, error: (error as Error).message };
+  }
+}
+
+// The library is read once for so many files.
+const FILES_A_PASS = 256;
+
+/** Gives each task the entries that are nearest to its file, so that no worker needs the library. */
+function seed(tasks: Task[], scenario: Scenario, { library, ...settings }: EachOptions): Task[] {
+  const lists = tasks.map((task) => {
+    try {
+      const model = { ...scenario.model, measurements: scenario.readMeasurements(task.file) };
+      const { checked, free, settings: all } = checkFit(model, settings);
+      return new Shortlist(experimentOf(model, checked, free), model, checked, all.nearest);
+    } catch (error) {
+      // Its fit will meet the same fault.
+      return ignoreInvalid(error);
+    }
+  });
+  for (const entry of library!) for (const list of lists) list?.consider(entry);
+  return tasks.map((task, k) => {
+    try {
+      lists[k]?.check();
+      return {
+        ...task,
+        library: lists[k]?.nearest.map(({ entry: { parameters, results } }) => ({ parameters, results })),
+      };
+    } catch (error) {
+      return ignoreInvalid(error) ?? { ...task, error: (error as Error).message };
+    }
+  });
+}
+
+function batchOf(scenario: Scenario, files: string[], { library, ...settings }: EachOptions): Batch {
+  // The file that each takes the place of need not be there.
+  const named = new Map([
+    ...scenario.supporting,
+    ...[...scenario.measured].filter(([, path]) => existsSync(path) && !isFolder(path)),
+  ]);
+  const [first] = library ?? [];
+  const identities = [
+    files.map((file, k) => digestOf(readTask(k, file))),
+    first && ((first as { id?: string }).id ?? digestOf(first)),
+  ];
+  const work = workOf(scenario, named, { kind: 'fits', count: files.length, options: settings }, identities);
+  function* tasks(indices: Iterable<number>): Generator<Task> {
+    let group: Task[] = [];
+    for (const index of indices) {
+      if (!library) yield readTask(index, files[index]);
+      else if (group.push(readTask(index, files[index])) === FILES_A_PASS) {
+        yield* seed(group, scenario, { library, ...settings });
+        group = [];
+      }
+    }
+    if (group.length) yield* seed(group, scenario, { library, ...settings });
+  }
+  return { work, tasks };
+}
+
+export async function fitFiles(scenario: Scenario, files: string[], options: EachOptions): Promise<FittedFile[]> {
+  if (files.length === 0) throw new InputError('', 'there are no files to fit');
+  // A fault of the scenario is said once, and not for every file.
+  const settings = readFitSettings(options, '', [...DISTRIBUTION_KEYS, 'store', 'library', 'onWarning', 'onProgress']);
+  checkFit(scenario.model, settings);
+  checkDistribution(options);
+  const results: FittedFile[] = [];
+  for await (const record of recordsOf<FittedFile>(
+    batchOf(scenario, files, { ...settings, library: options.library }),
+    options,
+  )) {
+    for (const warning of record.warnings ?? []) options.onWarning?.(`${record.file}: ${warning}`);
+    results.push(bodyOf(record));
+  }
+  return results;
+}
+
+/** Fits a scenario to each of some files, or to each file of a folder. One bad file does not stop the rest. */
+export async function fitEach(
+  scenario: string,
+  paths: string | readonly string[],
+  options: EachOptions = {},
+): Promise<FittedFile[]> {
+  if (typeof paths !== 'string') checkList(paths, 'paths');
+  const others = [scenario, options.store ?? scenario].map((path) => resolve(path));
+  const files = filesAt([paths].flat(), 'paths').filter((file) => !others.includes(resolve(file)));
+  return fitFiles(readScenario(scenario), files, options);
+}

@@ -1,0 +1,116 @@
+import { createRequire } from 'node:module';
+import { join } from 'node:path';
+import type { Redis } from 'ioredis';
+import { InputError } from '../../errors.js';
+import type { Done } from '../executor.js';
+import { VERSION, type Task } from '../work.js';
+import { withoutCredentials } from './credentials.js';
+
+// A run keeps its work under one key, and a chunk of tasks in each BullMQ job. Workers push replies onto the run's list.
+
+const { version: release } = createRequire(import.meta.url)('#package') as { version: string };
+
+/** Only workers of the same release listen, so that one file never mixes the numbers of two. */
+export const QUEUE = `littrow-${release}-${VERSION}`;
+export const RELEASE = release;
+
+export const workKey = (run: string): string => `littrow:${run}:work`;
+export const repliesKey = (run: string): string => `littrow:${run}:replies`;
+
+/** A run's keys outlive it by this long, after which workers drop its jobs. */
+export const LEASE_SECONDS = 60;
+
+export type JobData = { run: string; chunk: number; tasks: Task[] };
+
+/** `died` is for these tasks, and `fault` for the whole work. */
+export type Reply = { chunk: number } & (Done | { died: string } | { fault: string });
+
+type Packages = { bullmq: typeof import('bullmq'); ioredis: typeof import('ioredis') };
+
+function loadPackages(): Packages {
+  for (const from of [import.meta.url, join(process.cwd(), 'index.js')]) {
+    try {
+      const load = createRequire(from);
+      return { bullmq: load('bullmq'), ioredis: load('ioredis') };
+    } catch (error) {
+      if ((error as NodeJS.ErrnoException).code !== 'MODULE_NOT_FOUND') throw error;
+    }
+  }
+  throw new InputError('queue', 'needs two packages that are not installed: npm install bullmq ioredis');
+}
+
+function optionsOf(address: string): {
+  host: string;
+  port: number;
+  db: number;
+  username?: string;
+  password?: string;
+  tls?: object;
+} {
+  // The message must not repeat what may be a password.
+  const malformed = new InputError(
+    'queue',
+    'expected redis://[user:password@]host[:port][/database], or rediss:// for TLS; write @, /, # and % in a password as %40, %2F, %23 and %25',
+  );
+  try {
+    const { protocol, hostname, port, pathname, username, password, search, hash } = new URL(address);
+    if (!['redis:', 'rediss:'].includes(protocol) || !hostname || !/^\/?\d*$/.test(pathname) || search || hash)
+      throw malformed;
+    return {
+      ...{ host: hostname.replace(/^\[|\]$/g, ''), port: Number(port || 6379), db: Number(pathname.slice(1)) },
+      username: decodeURIComponent(username) || undefined,
+      password: decodeURIComponent(password) || process.env.LITTROW_REDIS_PASSWORD || undefined,
+      tls: protocol === 'rediss:' ? {} : undefined,
+    };
+  } catch {
+    throw malformed;
+  }
+}
+
+export interface Connection {
+  bullmq: Packages['bullmq'];
+  /** It waits out an absence of Redis, however long, and its commands wait with it. */
+  redis: Redis;
+  /** Without credentials. */
+  name: string;
+}
+
+/** Throws if Redis cannot be had now. Later, its going and coming back are warnings. */
+export async function connect(address: string, onWarning?: (message: string) => void): Promise<Connection> {
+  const options = optionsOf(address);
+  const { bullmq, ioredis } = loadPackages();
+  const name = withoutCredentials(address);
+  const redis = new ioredis.Redis({
+    ...options,
+    lazyConnect: true,
+    maxRetriesPerRequest: null,
+    retryStrategy: (tries) => Math.min(100 * tries, 2000),
+  });
+  let cause: Error | undefined;
+  redis.on('error', (error: Error) => (cause ??= error));
+  try {
+    await new Promise((ready, failed) => redis.once('error', failed).connect().then(ready, failed));
+  } catch (error) {
+    redis.disconnect();
+    const { code, message } = (cause ?? error) as NodeJS.ErrnoException;
+    const reasons: Record<string, string> = {
+      ECONNREFUSED: 'nothing listens there; is Redis running?',
+      ENOTFOUND: 'there is no such host',
+    };
+    const isDenied = /NOAUTH|WRONGPASS/.test(message);
+    throw new InputError(
+      'queue',
+      `cannot use ${name}: ${isDenied ? 'the password is missing or wrong' : (reasons[code ?? ''] ?? message)}`,
+    );
+  }
+  let isAway = false;
+  redis.on('reconnecting', () => {
+    if (!isAway) onWarning?.(`${name} has gone away; waiting for it.`);
+    isAway = true;
+  });
+  redis.on('ready', () => {
+    if (isAway) onWarning?.(`${name} is back.`);
+    isAway = false;
+  });
+  return { bullmq, redis, name };
+}

@@ -1,0 +1,86 @@
+import type { Job } from 'bullmq';
+import { InputError } from '../../errors.js';
+import { checkKeys, checkWhole } from '../../linalg/input.js';
+import { WorkerDied } from '../executor.js';
+import { defaultWorkers, Pool, share, type SharedWork } from '../pool.js';
+import { connect, LEASE_SECONDS, QUEUE, repliesKey, workKey, type JobData, type Reply } from './connection.js';
+
+// The threads compute, so this one is always free to renew its locks, and they can be short.
+const LOCK_MILLISECONDS = 10_000;
+// A job is given up once it has outlived so many workers.
+const MOST_DEATHS = 4;
+const MOST_KEPT = 8;
+
+export interface WorkerOptions {
+  /** How many threads do tasks. By default one for each core. */
+  workers?: number;
+  onWarning(message: string): void;
+  /** The first job of a run has come. */
+  onRun?(run: string): void;
+}
+
+function checkJob(data: unknown): JobData {
+  checkKeys(data, 'job', ['run', 'chunk', 'tasks']);
+  const { run, chunk } = data as JobData;
+  checkWhole(chunk, 'job.chunk', 0, Number.MAX_SAFE_INTEGER);
+  if (typeof run !== 'string' || !/^[\da-f-]{36}$/.test(run)) throw new InputError('job.run', 'is no name of a run');
+  return data as JobData;
+}
+
+/** Takes jobs from a queue until it is closed. Closing waits for the jobs in hand. */
+export async function startWorker(
+  address: string,
+  options: WorkerOptions,
+): Promise<{ name: string; size: number; close(): Promise<void> }> {
+  const { workers: size = defaultWorkers(), onWarning, onRun } = options;
+  checkWhole(size, 'workers', 1, 1024);
+  const { bullmq, redis, name } = await connect(address, onWarning);
+  const pool = new Pool(size);
+  const works = new Map<string, SharedWork>();
+
+  /** Nothing if the run has ended, or Redis has lost it; its sender then sends it again. */
+  async function workOf(run: string): Promise<SharedWork | undefined> {
+    if (works.has(run)) return (await redis.exists(workKey(run))) ? works.get(run) : undefined;
+    const json = await redis.get(workKey(run));
+    if (json === null || works.has(run)) return works.get(run);
+    if (works.size === MOST_KEPT) works.delete(works.keys().next().value!);
+    onRun?.(run);
+    return works.set(run, share(run, json)).get(run);
+  }
+
+  async function take({ data }: Job<unknown>): Promise<void> {
+    const { run, chunk, tasks } = checkJob(data);
+    const work = await workOf(run);
+    if (!work) return;
+    const outcome = await pool
+      .run({ ...work, tasks })
+      .catch((error: Error) => (error instanceof WorkerDied ? { died: error.message } : { fault: error.message }));
+    const reply = JSON.stringify({ chunk, ...outcome } satisfies Reply);
+    // If this fails, the job ends without a reply, and is sent again.
+    await redis.pipeline().rpush(repliesKey(run), reply).expire(repliesKey(run), LEASE_SECONDS).exec();
+  }
+
+  const worker = new bullmq.Worker(
+    QUEUE,
+    (job) =>
+      take(job).catch((error: Error) => {
+        if (error instanceof InputError) onWarning(`a job was refused: ${error.message}`);
+      }),
+    {
+      connection: redis,
+      concurrency: size,
+      ...{ lockDuration: LOCK_MILLISECONDS, stalledInterval: LOCK_MILLISECONDS / 2, maxStalledCount: MOST_DEATHS - 1 },
+    },
+  );
+  // Lost connections and lost locks mend themselves, and the first are reported by `connect`.
+  worker.on('error', () => {});
+  return {
+    name,
+    size,
+    async close() {
+      await worker.close(redis.status !== 'ready');
+      await pool.close();
+      redis.disconnect();
+    },
+  };
+}

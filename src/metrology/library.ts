@@ -1,0 +1,171 @@
+import { InputError } from '../errors.js';
+import { describe, isRecord } from '../linalg/input.js';
+import { scoped } from '../linalg/tree.js';
+import { readPolarizations } from '../rcwa/polarization.js';
+import type { Listeners } from '../rcwa/settings.js';
+import type { Experiment } from './experiment.js';
+import { COORDINATES, isPower, type Datum } from './measurement.js';
+import type { CheckedModel, Model } from './model.js';
+import { difference } from './readings.js';
+import type { Row } from './results.js';
+
+// The entries of a sweep that lie nearest to a measurement. They only start a fit, so plane waves stand in for the
+// instrument, and a straight line for the spectrum between two wavelengths.
+
+/** A point of a sweep. One that failed has no `results`. */
+export interface LibraryEntry {
+  parameters: Record<string, number>;
+  results?: readonly Row[];
+}
+
+export type Library = Iterable<LibraryEntry> | AsyncIterable<LibraryEntry>;
+
+const NEAREST = 3;
+const DEGREE = Math.PI / 180;
+// Instruments report the angle that they reached, not the one that was set.
+const SAME_ANGLE = 0.25;
+
+function valueIn({ psi, delta, orders }: Row, { quantity, row: { m = 0, n = 0 } }: Datum): number {
+  if (isPower(quantity)) return orders.find((order) => order.m === m && order.n === n)?.[quantity as 'R' | 'T'] ?? 0;
+  const [a, b] = [(psi ?? NaN) * DEGREE, (delta ?? NaN) * DEGREE];
+  if (quantity === 'psi' || quantity === 'delta') return (quantity === 'psi' ? psi : delta) ?? NaN;
+  if (quantity === 'N' || quantity === 'M12' || quantity === 'M21')
+    return (quantity === 'N' ? 1 : -1) * Math.cos(2 * a);
+  const size = quantity.startsWith('rho') ? Math.tan(a) : Math.sin(2 * a);
+  return (
+    size *
+    (['C', 'M33', 'M44', 'rho-re'].includes(quantity) ? Math.cos(b) : Math.sin(b) * (quantity === 'M43' ? -1 : 1))
+  );
+}
+
+/** The other entries of a Mueller matrix need more than Ψ and Δ. */
+const isKnown = ({ quantity }: Datum): boolean => !/^M(?!12|21|33|34|43|44)/.test(quantity);
+
+/** For each polarization that a datum averages, the rows on either side of its wavelength. */
+type Match = { datum: Datum; pairs: { below: number; above: number; share: number }[] };
+
+function matchOf(
+  datum: Datum,
+  [wavelength, theta, phi]: number[],
+  polarization: unknown,
+  rows: readonly Row[],
+): Match[] {
+  const states = !isPower(datum.quantity)
+    ? [rows[0].polarization]
+    : polarization === 'unpolarized'
+      ? ['s', 'p']
+      : [polarization];
+  const offset = (row: Row): number => Math.max(Math.abs(row.theta - theta), Math.abs(row.phi - phi));
+  const least = rows.reduce((best, row) => Math.min(best, offset(row)), SAME_ANGLE);
+  const pairs = states.flatMap((state) => {
+    let [below, above] = [-1, -1];
+    rows.forEach((row, k) => {
+      if (offset(row) > least || JSON.stringify(row.polarization) !== JSON.stringify(state)) return;
+      if (row.wavelength <= wavelength * (1 + 1e-9) && (below < 0 || row.wavelength > rows[below].wavelength))
+        below = k;
+      if (row.wavelength >= wavelength * (1 - 1e-9) && (above < 0 || row.wavelength < rows[above].wavelength))
+        above = k;
+    });
+    if (below < 0 || above < 0) return [];
+    return {
+      below,
+      above,
+      share: (wavelength - rows[below].wavelength) / (rows[above].wavelength - rows[below].wavelength || Infinity),
+    };
+  });
+  return pairs.length === states.length ? [{ datum, pairs }] : [];
+}
+
+const sameLight = (a: readonly Row[], b: readonly Row[]): boolean =>
+  a.length === b.length && a.every((row, k) => COORDINATES.every((axis) => row[axis] === b[k][axis]));
+
+/** Keeps the nearest of the entries that it is shown. */
+export class Shortlist {
+  /** Nearest first. `distance` is the root mean square of the residuals, over their sigmas if they have any. */
+  readonly nearest: { entry: LibraryEntry; distance: number; compared: number }[] = [];
+  private readonly candidates: { datum: Datum; coordinates: number[]; polarization: unknown }[];
+  private matched?: { rows: readonly Row[]; matches: Match[] };
+
+  constructor(
+    private readonly experiment: Experiment,
+    { measurements = [] }: Model,
+    checked: CheckedModel,
+    private readonly length = NEAREST,
+  ) {
+    const { data, free } = experiment;
+    const start = free.map(({ value }) => value);
+    const coordinates = experiment.coordinates(start);
+    const stated = scoped(() => readPolarizations(checked.at([], []).light.polarization).polarizations[0]);
+    this.candidates = data
+      .map((datum, i) => ({ datum, coordinates: coordinates[i], polarization: datum.row.polarization ?? stated }))
+      .filter(({ datum }) => isKnown(datum) && measurements[datum.measurement].sample === undefined);
+  }
+
+  /** Where the entry starts a fit: at its values for the free parameters, and the model's own for those that it lacks. */
+  startOf({ parameters }: LibraryEntry): number[] {
+    return this.experiment.free.map(({ name, value }) => (Object.hasOwn(parameters, name) ? parameters[name] : value));
+  }
+
+  consider(entry: LibraryEntry): void {
+    if (!isRecord(entry?.parameters) || !Object.values(entry.parameters).every(Number.isFinite))
+      throw new InputError('library', 'expected the points of a sweep, each with its parameters and results');
+    const { results: rows, parameters } = entry;
+    const { free } = this.experiment;
+    if (!free.some(({ name }) => Object.hasOwn(parameters, name)))
+      throw new InputError(
+        'library',
+        `it sweeps ${Object.keys(parameters).join(', ')}, and none of those is free in the fit`,
+      );
+    if (!rows?.length || this.startOf(entry).some((value, k) => value < free[k].min || value > free[k].max)) return;
+    if (!Array.isArray(rows[0]?.orders)) throw new InputError('library', 'its results are not those of plane waves');
+    if (!this.matched || !sameLight(rows, this.matched.rows))
+      this.matched = {
+        rows,
+        matches: this.candidates.flatMap((each) => matchOf(each.datum, each.coordinates, each.polarization, rows)),
+      };
+
+    const { matches } = this.matched;
+    let squares = 0;
+    for (const { datum, pairs } of matches) {
+      let value = 0;
+      for (const { below, above, share } of pairs) {
+        const first = valueIn(rows[below], datum);
+        value += (first + share * difference(datum.quantity, valueIn(rows[above], datum), first)) / pairs.length;
+      }
+      squares += (difference(datum.quantity, value, datum.value) / (datum.sigma ?? 1)) ** 2;
+    }
+    const distance = Math.sqrt(squares / matches.length);
+    if (!(distance < (this.nearest[this.length - 1]?.distance ?? Infinity))) return;
+    const place = this.nearest.findLastIndex((each) => each.distance <= distance) + 1;
+    this.nearest.splice(place, 0, { entry, distance, compared: matches.length });
+    this.nearest.splice(this.length);
+  }
+
+  async search(library: Library, onProgress: Listeners['onProgress']): Promise<void> {
+    if (typeof library !== 'object' || !(Symbol.iterator in library || Symbol.asyncIterator in library))
+      throw new InputError(
+        'library',
+        `expected the points of a sweep, as readSweep gives them, but got ${describe(library)}`,
+      );
+    let seen = 0;
+    for await (const entry of library) {
+      this.consider(entry);
+      onProgress?.({
+        stage: 'searching the library',
+        fraction: ++seen / ((entry as { total?: number }).total ?? Infinity),
+      });
+    }
+    this.check();
+  }
+
+  /** Throws if nothing was found, and says why. */
+  check(): void {
+    if (this.nearest.length > 0) return;
+    if (!this.matched)
+      throw new InputError('library', "none of its points has results and lies within the parameters' bounds");
+    const span = (values: number[]): string =>
+      `${values.reduce((a, b) => Math.min(a, b))} to ${values.reduce((a, b) => Math.max(a, b))}`;
+    const light = COORDINATES.map((axis) => `${axis} ${span(this.matched!.rows.map((row) => row[axis]))}`).join(', ');
+    throw new InputError('library', `it has no values to compare with the data; its light has ${light}`);
+  }
+}

@@ -1,0 +1,73 @@
+import type { SweepPoint } from '../batch/sweep.js';
+import type { Cell } from './csv.js';
+import { stateName } from './text.js';
+
+// A sweep as columns: a value for each point and each of its rows.
+
+type Part = Record<string, unknown> & { orders?: Record<string, number>[]; gradient?: Record<string, Part> };
+
+export const LIGHT = ['wavelength', 'theta', 'phi'];
+
+/** A row's numbers, null where one is undefined: R, R_1_0 for an order, and dR_dwidth for a derivative. */
+export function numbersOf(row: object, byOrder: boolean): Map<string, number | null> {
+  const own = (part: Part): [string, number | null][] => [
+    ...(Object.entries(part).filter(([, value]) => typeof value === 'number' || value === null) as [
+      string,
+      number | null,
+    ][]),
+    ...(byOrder ? (part.orders ?? []) : []).flatMap(({ m, n, R, T }): [string, number][] => [
+      [`R_${m}_${n}`, R],
+      [`T_${m}_${n}`, T],
+    ]),
+  ];
+  const slopes = Object.entries((row as Part).gradient ?? {}).flatMap(([by, part]) =>
+    own(part).map(([name, value]): [string, number | null] => [`d${name}_d${by}`, value]),
+  );
+  return new Map([...own(row as Part), ...slopes]);
+}
+
+/** An order that a row does not list carries no power. */
+export const valueOf = (numbers: Map<string, number | null>, name: string): number | null =>
+  numbers.has(name) ? numbers.get(name)! : 0;
+
+export const stateOf = (row: object): Cell =>
+  stateName((row as { moment?: string }).moment ?? (row as { polarization: string }).polarization);
+
+export interface Layout {
+  points: number;
+  /** Each parameter's name, and that of its column, which differs if a quantity has the name already. */
+  parameters: [name: string, column: string][];
+  quantities: string[];
+  /** `polarization`, or `moment` for a dipole; and its value in each row. */
+  state: string;
+  states: Cell[];
+  /** The light of each row, along the axes on which all points agree. */
+  sharedLight: Map<string, number[]>;
+}
+
+/** Takes one pass over the points. */
+export function layoutOf(points: Iterable<SweepPoint>, byOrder: boolean): Layout {
+  const quantities = new Set<string>();
+  let [count, names, first] = [0, [] as string[], undefined as SweepPoint['results']];
+  const lightOf = (rows: object[], axis: string): number[] => rows.map((row) => (row as Record<string, number>)[axis]);
+  const shared = new Set(LIGHT);
+  for (const { parameters, results } of points) {
+    if (count++ === 0) names = Object.keys(parameters);
+    if (!results) continue;
+    first ??= results;
+    for (const row of results) for (const name of numbersOf(row, byOrder).keys()) quantities.add(name);
+    for (const axis of shared) if (`${lightOf(results, axis)}` !== `${lightOf(first, axis)}`) shared.delete(axis);
+  }
+  const state = first && 'moment' in first[0] ? 'moment' : 'polarization';
+  const taken = new Set([...quantities, state, 'index', 'error', 'failed']);
+  return {
+    points: count,
+    parameters: names.map((name) => [name, taken.has(name) ? `parameters.${name}` : name]),
+    quantities: [...quantities],
+    state,
+    states: first?.map(stateOf) ?? [],
+    sharedLight: new Map(
+      [...shared].filter((axis) => quantities.has(axis)).map((axis) => [axis, lightOf(first!, axis)]),
+    ),
+  };
+}
