@@ -1,6 +1,7 @@
 # A freeform silicon pattern that sends 1050 nm
 # light from glass into the first order at 50°.
-# It is small, so that it forms quickly.
+# With few harmonics it forms quickly, and
+# loses some efficiency on the finer solve.
 lattice: [1050 / sin(50), 525 / sin(50)]
 superstrate: { n: 1.45 }
 layers:
@@ -24,7 +25,5 @@ design:
     - { beta: 8, penalty: 1, iterations: 12 }
     - { beta: 16, penalty: 3, iterations: 10 }
     - { beta: 32, penalty: 10, iterations: 10 }
-    - penalty: 100
-      iterations: 10
-      solver: { harmonics: 170 }
-  polish: 12
+    - { penalty: 100, iterations: 10 }
+  polish: 20

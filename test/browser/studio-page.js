@@ -1,4 +1,5 @@
 // The studio as a user meets it: by the roles and labels of its controls.
+/* global DataTransfer, MutationObserver */
 import { readFileSync } from 'node:fs';
 
 export const DESKTOP = { viewport: { width: 1440, height: 900 } };

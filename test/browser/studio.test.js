@@ -69,7 +69,7 @@ check('it opens with four pictures, and its results and derivatives are those of
     results.map(({ R }) => R),
     1e-11,
   );
-  const slopes = results.flatMap(({ gradient }) => Object.values(gradient).map(({ R }) => R));
+  const slopes = Object.keys(results[0].gradient).flatMap((by) => results.map(({ gradient }) => gradient[by].R));
   close(columnOf(await downloaded(page, 'Download the derivatives as CSV'), 'R'), slopes, 1e-11);
 });
 

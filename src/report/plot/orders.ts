@@ -19,8 +19,8 @@ const WAYS = [
 ] as const;
 
 const SIDE = 360;
-/** With more orders along an axis, their values no longer fit. */
-const MOST_LABELLED = 9;
+/** With less room for an order, its value no longer fits. */
+const LABEL_WIDTH = 40;
 
 const headingOf = (row: Row, { key, name }: (typeof WAYS)[number]): string => `${name}, ${key} = ${fixed(row[key], 4)}`;
 const reachOf = (orders: Order[], index: 'm' | 'n'): number =>
@@ -48,7 +48,7 @@ function bars(row: Row, size: Room = { width: SIDE, height: 300 }): Block[] {
       y: { label: 'Efficiency', domain: [0, 1.1 * largestOf(row)], grid: true },
       marks: [
         Plot.rect(lit, { ...sides, y1: 0, y2: way.key, fill: css(palette(2)[k]) }),
-        2 * reach < MOST_LABELLED ? Plot.text(lit, labels) : null,
+        (2 * reach + 1) * LABEL_WIDTH <= size.width ? Plot.text(lit, labels) : null,
       ],
     });
   });
@@ -74,7 +74,7 @@ function maps(row: Row, side = SIDE): Block[] {
       y: orderAxis('n', reach),
       marks: [
         Plot.rect(cells, { x1: 'x1', x2: 'x2', y1: 'y1', y2: 'y2', fill: 'fill' }),
-        2 * reach < MOST_LABELLED
+        (2 * reach + 1) * LABEL_WIDTH <= side
           ? Plot.text(cells, { x: 'm', y: 'n', text: 'label', fill: 'ink', fontSize: 11 })
           : null,
       ],

@@ -98,7 +98,8 @@ export class Explorer {
         if (isLatest) card.state = 'current';
       } else if ('fault' in ending && isLatest) {
         card.fail(ending.fault.message);
-        if (ending.fault.key) this.surroundings.onFault(ending.fault);
+        // The outputs of a field map are the studio's own, and no part of the text.
+        if (ending.fault.key && !ending.fault.key.startsWith('outputs')) this.surroundings.onFault(ending.fault);
       }
     });
   }
