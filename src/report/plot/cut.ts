@@ -58,7 +58,8 @@ export function frameOf({ plane, at, across, upright }: Cut, unit: string, size?
     heading: `${normalOf(plane)} = ${short(at, 6)} ${unit}${stretched}`,
     width,
     height,
-    x: { label: `${plane[0]} (${unit})`, domain: across },
+    // With fewer than four steps, a narrow frame could be left with the tick at zero alone.
+    x: { label: `${plane[0]} (${unit})`, domain: across, ...(size && { ticks: Math.max(4, width / 70) }) },
     y: { label: `${plane[1]} (${unit})`, domain: upright, reverse: plane !== 'xy' },
   };
 }
