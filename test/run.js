@@ -1,4 +1,4 @@
-// Runs every test file on uvu, and adds up the counts. Arguments select folders.
+// Runs every test file on uvu, and adds up the counts. Arguments select folders, or files as folder/name.
 import { execFile } from 'node:child_process';
 import { readdirSync } from 'node:fs';
 import { createRequire } from 'node:module';
@@ -32,14 +32,15 @@ async function run({ folder, file }, env) {
   [passed, failed] = [passed + count('Passed'), failed + failures];
   const seconds = ((performance.now() - start) / 1000).toFixed(1);
   console.log(`${failures ? 'FAIL' : 'ok  '} ${folder}/${file}: ${count('Passed')} of ${count('Total')}, ${seconds} s`);
-  if (failures) process.stdout.write(stdout + stderr);
+  if (failures || process.env.SHOW_FIGURES) process.stdout.write(stdout + stderr);
 }
 
-const files = folders.flatMap((folder) =>
-  readdirSync(join('test', folder))
-    .filter((file) => file.endsWith('.test.js'))
-    .map((file) => ({ folder, file })),
-);
+const files = folders.flatMap((selected) => {
+  const [folder, name] = selected.split('/');
+  return readdirSync(join('test', folder))
+    .filter((file) => (name ? file === `${name}.test.js` : file.endsWith('.test.js')))
+    .map((file) => ({ folder, file }));
+});
 for (const file of files.filter(({ folder }) => THREADED.includes(folder))) await run(file, {});
 const waiting = files.filter(({ folder }) => !THREADED.includes(folder));
 await Promise.all(

@@ -67,6 +67,9 @@ function stepOf({ data, free, coordinates }: Experiment, { x, residuals }: Misfi
   };
 }
 
+// Shorter steps are lost in the rounding of single precision.
+const SINGLE_TOLERANCE = 1e-4;
+
 /** Finds the nearest minimum. With `gauge`, the noise is first set from the residuals at the start. */
 export async function descend(fitting: Fitting, start: number[], gauge = false): Promise<Found> {
   const { experiment, objective, prepared, region, settings, onProgress } = fitting;
@@ -96,7 +99,9 @@ export async function descend(fitting: Fitting, start: number[], gauge = false):
   const minimize = (from: number[]): Promise<Minimum> => {
     const { optimizer = 'levenberg-marquardt', maxIterations } = settings;
     const domain = { ...region, start: from };
-    if (optimizer === 'levenberg-marquardt') return levenbergMarquardt({ ...domain, evaluate }, { maxIterations });
+    const tolerance = prepared.truncation.device?.precision === 'single' ? SINGLE_TOLERANCE : undefined;
+    if (optimizer === 'levenberg-marquardt')
+      return levenbergMarquardt({ ...domain, evaluate }, { maxIterations, tolerance });
     const byGradient = (x: number[]): LossAndGradient | undefined => {
       const terms = evaluate(x);
       return terms && lossAndGradient(terms);
