@@ -9,7 +9,7 @@ import { performerOf, type Performer } from './perform.js';
 import { defaultWorkers, Pool, share } from './pool.js';
 import { entriesOf } from './result-file.js';
 import { Store } from './store.js';
-import type { Batch, Kind } from './work.js';
+import type { Batch, Kind, Work } from './work.js';
 
 // The one way in which sweeps, folders of fits and the starts of a design are carried out.
 
@@ -64,7 +64,7 @@ function onThisThread({ perform }: Performer, onProgress: Listeners['onProgress'
   };
 }
 
-function onThreads({ work }: Performer, size: number): Executor {
+export function onThreads(work: Work, size: number): Executor {
   const [pool, shared] = [new Pool(size), share(work.id, JSON.stringify(work))];
   return {
     slots: () => size,
@@ -99,7 +99,7 @@ export async function* linesOf(
   if (options.queue !== undefined)
     executor = await (await import('./queue/sender.js')).throughQueue(options.queue, work, options);
   else if (staysHere(work.count, options)) executor = onThisThread(performer, ({ stage }) => report(`; ${stage}`));
-  else executor = onThreads(performer, Math.min(options.workers ?? defaultWorkers(), left));
+  else executor = onThreads(work, Math.min(options.workers ?? defaultWorkers(), left));
   try {
     report();
     for await (const lines of inOrder(executor, tasks(indices()), left, performer.failed)) {

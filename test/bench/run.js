@@ -1,6 +1,6 @@
 // npm run bench [-- peers [ROW…] | cost [ROW…] | limits | methods [ENTRY…] | features | discs | metagratings FOLDER |
 //   nist FOLDER [rows | dies] | instruments FOLDER SILICON | coverage | search | gds | design [FILE] |
-//   --backend tensorflow [ENTRY…]]
+//   sweeps [scaling | commands | memory | limits] | --backend tensorflow [ENTRY…]]
 // Tables go to standard output, progress to standard error.
 import { availableParallelism, cpus } from 'node:os';
 import { compare } from './comparison.js';
@@ -16,6 +16,7 @@ import { metagratings } from './metagratings.js';
 import { methods } from './methods.js';
 import { nist } from './nist.js';
 import { coverage, search } from './statistics.js';
+import { sweeps } from './sweeps.js';
 
 const PARTS = new Map(
   Object.entries({
@@ -32,6 +33,7 @@ const PARTS = new Map(
     search,
     gds,
     design: designCheck,
+    sweeps,
     '--backend': (args) => device(['--backend', ...args]),
   }),
 );

@@ -1,0 +1,197 @@
+// What a sweep costs: its gain from a second worker, its memory, and what each point asks of the sender and of Redis.
+import { spawnSync } from 'node:child_process';
+import { once } from 'node:events';
+import { readFileSync, statSync } from 'node:fs';
+import { Worker } from 'node:worker_threads';
+import { inOrder } from '#src/batch/in-order.js';
+import { throughQueue } from '#src/batch/queue/sender.js';
+import { onThreads } from '#src/batch/run.js';
+import { plainTasks, workOf } from '#src/batch/work.js';
+import { readScenario } from '#src/scenario/load.js';
+import { Redis } from 'ioredis';
+import { fit, loadScenario, readSweep } from 'littrow';
+import { film, place, start, until } from '../batch/support.js';
+import { startRedis } from '../queue/redis.js';
+import { printTable } from './jobs.js';
+
+const LIBRARY = readFileSync('scenarios/trapezoid/library.yaml', 'utf8');
+const REPORT =
+  "data:text/javascript,import {isMainThread} from 'node:worker_threads'; if (isMainThread) process.on('exit', () => console.log(JSON.stringify(process.resourceUsage())))";
+
+/** One whole command, start-up included. */
+function sweep(text, ...flags) {
+  const [path, at] = place(text);
+  const began = performance.now();
+  const args = ['--import', REPORT, 'dist/src/cli/main.js', 'sweep', path, '--out', at('out.jsonl'), ...flags];
+  const { status, stdout, stderr } = spawnSync(process.execPath, args, { encoding: 'utf8' });
+  if (status !== 0) throw new Error(stderr);
+  const { maxRSS, userCPUTime, systemCPUTime } = JSON.parse(stdout.trim().split('\n').at(-1));
+  const [seconds, cpu] = [(performance.now() - began) / 1000, (userCPUTime + systemCPUTime) / 1e6];
+  return { seconds, cpu, megabytes: maxRSS / 1024, bytes: statSync(at('out.jsonl')).size, out: at('out.jsonl') };
+}
+
+async function withWorkers(count, work) {
+  const redis = await startRedis();
+  const url = `redis://127.0.0.1:${redis.port}`;
+  const [workers, client] = [
+    Array.from({ length: count }, () => start(['worker', '--workers', '1', '--queue', url])),
+    new Redis(url),
+  ];
+  try {
+    await until(() => workers.every(({ output }) => output.includes('waiting')), 'the workers started');
+    return await work(url, client);
+  } finally {
+    client.disconnect();
+    for (const { child } of workers) child.kill('SIGKILL');
+    await redis.kill();
+  }
+}
+
+const workFor = (text, count) =>
+  workOf(readScenario(place(text)[0]), new Map(), { kind: 'sweep', count, options: { jacobian: false } });
+
+/** Warm workers take turns on the same points, so that a change in the host's speed hits both. */
+async function inTurns(executors) {
+  const points = 12;
+  const timeOn = async (executor) => {
+    const began = performance.now();
+    for await (const lines of inOrder(executor, plainTasks(new Array(points).keys()), points))
+      if (lines.some(({ error }) => error)) throw new Error('a point failed');
+    return (performance.now() - began) / points;
+  };
+  const pairs = [];
+  while (pairs.length < 22) pairs.push([await timeOn(executors[0]), await timeOn(executors[1])]);
+  await Promise.all(executors.map((executor) => executor.close()));
+  const warm = pairs.slice(2);
+  const ratios = warm.map(([one, two]) => one / two).sort((a, b) => a - b);
+  const [one, two] = [0, 1].map((k) => warm.reduce((sum, pair) => sum + pair[k], 0) / warm.length);
+  return [
+    `${one.toFixed(0)} ms`,
+    `${two.toFixed(0)} ms`,
+    (one / two).toFixed(2),
+    `${ratios[5].toFixed(2)} to ${ratios[14].toFixed(2)}`,
+  ];
+}
+
+/** Threads that only add numbers, and share nothing: what the machine itself gains from its second core. */
+function adding(size) {
+  const code = `const { parentPort } = require('node:worker_threads');
+    const numbers = new Float64Array(4096).fill(1);
+    parentPort.on('message', () => {
+      let [a, b] = [0, 0];
+      for (let k = 0; k < 2e4; k++) for (let i = 0; i < 4096; i += 2) { a += numbers[i]; b += numbers[i + 1]; }
+      parentPort.postMessage(a + b);
+    });`;
+  const threads = Array.from({ length: size }, () => ({
+    worker: new Worker(code, { eval: true }),
+    turn: Promise.resolve(),
+  }));
+  function run([{ index }]) {
+    const thread = threads[index % size];
+    const sum = () => (thread.worker.postMessage(0), once(thread.worker, 'message'));
+    return (thread.turn = thread.turn.then(sum)).then(() => ({ lines: [{ text: '' }], milliseconds: Infinity }));
+  }
+  return {
+    slots: () => size,
+    milliseconds: 0,
+    run,
+    close: () => Promise.all(threads.map(({ worker }) => worker.terminate())),
+  };
+}
+
+async function scaling() {
+  const work = workFor(LIBRARY, 256);
+  const threads = await inTurns([1, 2].map((size) => onThreads(work, size)));
+  const queue = await withWorkers(1, (one) =>
+    withWorkers(2, async (two) => inTurns(await Promise.all([one, two].map((url) => throughQueue(url, work, {}))))),
+  );
+  printTable(
+    ['A point through', 'One worker', 'Two', 'Ratio', 'Middle half of 20 turns'],
+    [
+      ['Threads', ...threads],
+      ['A queue', ...queue],
+      ['A loop of additions', ...(await inTurns([1, 2].map(adding)))],
+    ],
+  );
+}
+
+function commands() {
+  const rows = [1, 2, 3].map(() => {
+    const [one, two] = ['1', '2'].map((count) => sweep(LIBRARY, '--workers', count).seconds);
+    return [`${one.toFixed(1)} s`, `${two.toFixed(1)} s`, (one / two).toFixed(2)];
+  });
+  printTable(['The whole command: one worker', 'Two', 'Ratio'], rows);
+}
+
+function memory() {
+  const rows = [1e4, 1e5].map((count) => {
+    const { seconds, megabytes } = sweep(film(`{ sobol: ${count} }`), '--workers', '2');
+    return [count, `${megabytes.toFixed(0)} MB`, `${seconds.toFixed(0)} s`];
+  });
+  printTable(['Points of a film', 'Peak memory', 'Time'], rows);
+}
+
+/** Films give lines as long as the library's, fast enough to show what the sender and Redis spend on each. */
+async function limits() {
+  const light = '{ wavelength: { from: 600, to: 900, count: 21 }, theta: 65, polarization: p }';
+  const cpuOf = async (client) =>
+    [...(await client.info('cpu')).matchAll(/^used_cpu_(?:sys|user):(.*)/gm)].reduce((sum, [, part]) => sum + +part, 0);
+  const jobsOf = async (client) => +/cmdstat_rpush:calls=(\d+)/.exec(await client.info('commandstats'))[1];
+  const cost = (count) =>
+    withWorkers(2, async (url, client) => ({
+      ...sweep(film(`{ sobol: ${count} }`, light), '--queue', url),
+      redis: await cpuOf(client),
+      jobs: await jobsOf(client),
+      count,
+    }));
+  // The difference of two runs leaves out the start-up.
+  const [few, many] = [await cost(2000), await cost(20_000)];
+  const each = (part) => (many[part] - few[part]) / (many.count - few.count);
+
+  const model = await loadScenario(place(film('{ d: 1 }', light))[0]);
+  const rows = [...readSweep(few.out)][7].results.map(({ wavelength, psi, delta }) => ({ wavelength, psi, delta }));
+  const began = performance.now();
+  await fit({ ...model, measurements: [{ rows }] }, { library: readSweep(many.out), nearest: 1, onWarning() {} });
+  const micro = (seconds) => `${(1e6 * seconds).toFixed(0)} µs`;
+  printTable(
+    ['For each point', 'Bytes', 'Jobs', "Sender's processor", "Redis's processor", 'A search'],
+    [
+      [
+        '',
+        each('bytes').toFixed(0),
+        each('jobs').toPrecision(2),
+        micro(each('cpu')),
+        micro(each('redis')),
+        micro((performance.now() - began) / 1000 / many.count),
+      ],
+    ],
+  );
+
+  const [job, none] = [await jobCost(3000), await jobCost(300)];
+  printTable(
+    ['For each job', "Sender's processor", "Redis's processor"],
+    [['', ...['cpu', 'redis'].map((part) => micro((job[part] - none[part]) / 2700))]],
+  );
+
+  /** Through the real queue, one point at a time. */
+  function jobCost(count) {
+    return withWorkers(2, async (url, client) => {
+      const work = workFor(film(`{ sobol: ${count} }`), count);
+      const executor = await throughQueue(url, work, {});
+      const before = process.cpuUsage();
+      let next = 0;
+      const lane = async () => {
+        while (next < count) await executor.run([{ index: next++ }]);
+      };
+      await Promise.all(Array.from({ length: 64 }, lane));
+      const { user, system } = process.cpuUsage(before);
+      await executor.close();
+      return { cpu: (user + system) / 1e6, redis: await cpuOf(client) };
+    });
+  }
+}
+
+export async function sweeps(parts) {
+  for (const [name, part] of Object.entries({ scaling, commands, memory, limits }))
+    if (!parts.length || parts.includes(name)) await part();
+}
