@@ -12,6 +12,7 @@ const LAYERS = [
   'design',
   'metrology',
   'optimizers',
+  'resonances',
   'sources',
   'rcwa',
   'geometry',

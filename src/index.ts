@@ -30,6 +30,7 @@ export type { Amplitudes, MatrixOptions, Solution } from './rcwa/solution.js';
 export { solve } from './rcwa/solve.js';
 export type { Fields, Positions } from './rcwa/synthesis.js';
 export type { Truncation } from './rcwa/truncation.js';
+export { solveResonances, type Resonance, type ResonanceOptions, type Resonances } from './resonances/solve.js';
 export { solveBeam, type Beam, type BeamSolution } from './sources/beam.js';
 export { solveDipole, type Dipole, type DipoleSolution } from './sources/dipole.js';
 export { design } from './design/design.js';
@@ -58,6 +59,14 @@ export { tolerances, type ToleranceOptions, type ToleranceRow } from './metrolog
 export type { MeasuredRow, Measurement } from './metrology/measurement.js';
 export type { Model, Parameter, Parametric } from './metrology/model.js';
 export type { Outputs } from './metrology/outputs.js';
+export {
+  bands,
+  resonances,
+  type BandPath,
+  type Bands,
+  type ResonanceResults,
+  type ResonanceRow,
+} from './metrology/resonances.js';
 export { radiate, type SourceResults, type SourceRow } from './metrology/radiation.js';
 export {
   sensitivity,

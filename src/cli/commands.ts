@@ -93,6 +93,14 @@ export async function design(
   await (await import('./design.js')).runDesign(file, flags);
 }
 
+export async function resonances(file: string, flags: import('./resonances.js').ResonanceFlags): Promise<void> {
+  await (await import('./resonances.js')).runResonances(file, flags);
+}
+
+export async function bands(file: string, flags: Flags): Promise<void> {
+  await (await import('./resonances.js')).runBands(file, flags);
+}
+
 export async function sweep(file: string, flags: import('./sweep.js').SweepFlags): Promise<void> {
   await (await import('./sweep.js')).runSweep(file, flags);
 }

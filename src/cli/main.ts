@@ -102,6 +102,12 @@ scenarioCommand('converge', 'show the result against orders and slices, and reco
   'of any efficiency; by default 0.001',
   positiveNumber,
 );
+scenarioCommand('resonances', 'the wavelength and Q of the pole nearest to each of the wavelengths')
+  .option('--all', 'find every one between the least and the greatest of the wavelengths')
+  .option('--min-q <number>', 'look for none that is broader; by default 10 with --all, and else 0.5', positiveNumber)
+  .option('--gradient', 'add the derivatives by every parameter')
+  .option(...OUT);
+scenarioCommand('bands', 'the guided and leaky modes along a path of wavevectors').option(...OUT);
 distributing(scenarioCommand('sweep', 'solve at many values of the parameters; run it again to go on after a kill'))
   .requiredOption('--out <file>', 'the results, ending in .jsonl, .csv or .npz')
   .option('--jacobian', 'add the derivatives by every parameter')
@@ -163,7 +169,7 @@ scenarioCommand('tolerances', "carry the parameters' tolerances through to the r
   .option(...SEED)
   .option(...BY_ORDER)
   .option(...OUT);
-scenarioCommand('plot', 'draw the structure, a spectrum, its derivatives, the orders or a field')
+scenarioCommand('plot', 'draw the structure, a spectrum, its derivatives, the orders, a field, a mode or bands')
   .requiredOption('--out <file>', 'the picture to write, ending in .svg or .png')
   .addOption(new Option('--show <picture>', 'what to draw').choices(PICTURES).default(PICTURES[0]))
   .addOption(new Option('--quantity <name>', 'of a spectrum or its derivatives; by default power').choices(QUANTITIES))

@@ -1,6 +1,6 @@
 import tf from '../backends/tfjs.cjs';
-import { InputError } from '../errors.js';
-import { minus, over, plus, product, smallest } from '../linalg/arithmetic.js';
+import { ComputationError, InputError } from '../errors.js';
+import { largest, minus, over, plus, product, smallest } from '../linalg/arithmetic.js';
 import { entry, multiply, real, squaredModulus, unitVector } from '../linalg/complex.js';
 import { exact, valuesOf } from '../linalg/exact.js';
 import {
@@ -15,6 +15,7 @@ import {
 } from '../linalg/input.js';
 import type { Order } from '../rcwa/harmonics.js';
 import type { Solution } from '../rcwa/solution.js';
+import type { Resonance } from '../resonances/solve.js';
 
 export type Scope = Record<string, tf.Tensor>;
 
@@ -36,6 +37,8 @@ interface ReadyMade {
   jones: Beam & { target: readonly (readonly (number | readonly [number, number])[])[] };
   absorption: { layer?: number };
   field: { x?: number; y?: number; z: number };
+  /** The one `near` a wavelength: by default its target, or else each of the light's. An infinite `Q` is made as large as can be. */
+  resonance: { wavelength?: number; Q?: number; near?: number };
 }
 
 export type Term = Partial<ReadyMade> & {
@@ -95,9 +98,15 @@ function phaseErrorsOf(turned: tf.Tensor): tf.Tensor {
   );
 }
 
+/** What a term knows beside the solution: how many wavelengths the light has, and the structure's resonances. */
+export type Circumstance = { wavelengths: number; resonancesNear(wavelength?: number): Resonance[] };
+
+// A miss of 1 % in the wavelength weighs as much as a factor of e in Q.
+const WAVELENGTH_WEIGHT = 100;
+
 type Rater<Stated> = {
   keys: string[];
-  rate(solution: Solution, stated: Stated, key: string, wavelengths: number): Rating;
+  rate(solution: Solution, stated: Stated, key: string, circumstance: Circumstance): Rating;
 };
 
 const READY_MADE: { [Name in keyof ReadyMade]: Rater<ReadyMade[Name]> } = {
@@ -125,7 +134,7 @@ const READY_MADE: { [Name in keyof ReadyMade]: Rater<ReadyMade[Name]> } = {
   },
   spectrum: {
     keys: ['of', 'order', 'target'],
-    rate(solution, beam, key, wavelengths) {
+    rate(solution, beam, key, { wavelengths }) {
       const power = powerOf(solution, beam, key);
       const miss = minus(power, targetLike(power.shape, beam.target, `${key}.target`, wavelengths));
       return { values: tf.neg(tf.square(miss)), figures: { 'distance from the target': () => tf.abs(miss) } };
@@ -133,7 +142,7 @@ const READY_MADE: { [Name in keyof ReadyMade]: Rater<ReadyMade[Name]> } = {
   },
   phase: {
     keys: ['of', 'order', 'target', 'polarization'],
-    rate(solution, beam, key, wavelengths) {
+    rate(solution, beam, key, { wavelengths }) {
       checkChoice(beam.polarization, `${key}.polarization`, ['s', 'p']);
       const amplitude = solution[sideOf(beam, key)](beam.order)[beam.polarization];
       const target = targetLike(amplitude.shape.slice(0, -1), beam.target, `${key}.target`, wavelengths);
@@ -174,11 +183,34 @@ const READY_MADE: { [Name in keyof ReadyMade]: Rater<ReadyMade[Name]> } = {
     keys: ['x', 'y', 'z'],
     rate: (solution, place) => ({ values: tf.sum(squaredModulus(solution.fields(place).E), -1) }),
   },
+  resonance: {
+    keys: ['wavelength', 'Q', 'near'],
+    rate(_, stated, key, { resonancesNear }) {
+      const { wavelength, Q, near = wavelength } = stated;
+      if (!(wavelength ?? Q)) throw new InputError(key, 'give the wavelength or the Q to aim at, or both');
+      for (const [name, value] of Object.entries(stated))
+        checkValues([name === 'Q' && Q === Infinity ? 1 : (value ?? 1)], `${key}.${name}`, POSITIVE);
+      const found = resonancesNear(near);
+      if (found.length === 0) throw new ComputationError(`${key}: there is no resonance near that wavelength`);
+      const [places, sharpness] = (['wavelength', 'Q'] as const).map((name) =>
+        tf.stack(found.map((each) => each[name])),
+      );
+      if (Q && largest(sharpness) === Infinity)
+        throw new ComputationError(`${key}: the mode is bound, so its Q has no slope; start where it leaks`);
+      const miss = (value: tf.Tensor, target: number, weight: number): tf.Tensor =>
+        tf.neg(tf.square(product(weight, tf.log(over(value, target)))));
+      const ofQ = Q === Infinity ? tf.log(sharpness) : Q ? miss(sharpness, Q, 1) : 0;
+      return {
+        values: plus(wavelength ? miss(places, wavelength, WAVELENGTH_WEIGHT) : 0, ofQ),
+        figures: { wavelength: () => places, Q: () => sharpness },
+      };
+    },
+  },
 };
 
 export interface CheckedTerm extends Required<Pick<Term, 'weight' | 'over' | 'softness'>> {
   name: string;
-  rate(solution: Solution, scope: Scope, wavelengths: number): Rating;
+  rate(solution: Solution, scope: Scope, circumstance: Circumstance): Rating;
 }
 
 function readTerm(stated: Merit | Term, key: string): CheckedTerm {
@@ -195,7 +227,7 @@ function readTerm(stated: Merit | Term, key: string): CheckedTerm {
   if (name !== 'merit') checkKeys(term[name], `${key}.${name}`, READY_MADE[name].keys);
   else if (typeof term.merit !== 'function') throw new InputError(`${key}.merit`, 'expected a function');
 
-  const rate: CheckedTerm['rate'] = (solution, scope, wavelengths) => {
+  const rate: CheckedTerm['rate'] = (solution, scope, circumstance) => {
     const own = `${key}.${name}`;
     if (name === 'merit') {
       const values = term.merit!(solution, scope);
@@ -204,7 +236,7 @@ function readTerm(stated: Merit | Term, key: string): CheckedTerm {
       return { values };
     }
     try {
-      return READY_MADE[name].rate(solution, term[name] as never, own, wavelengths);
+      return READY_MADE[name].rate(solution, term[name] as never, own, circumstance);
     } catch (error) {
       if (!(error instanceof InputError) || error.key.startsWith(key)) throw error;
       throw new InputError(own, error.message);

@@ -12,9 +12,10 @@ import { readProblem } from '../rcwa/problem.js';
 import { checkOptions, type Listeners, type SolverOptions } from '../rcwa/settings.js';
 import { solutionOf, type Solution } from '../rcwa/solution.js';
 import { solve, solveProblem } from '../rcwa/solve.js';
-import type { Truncation } from '../rcwa/truncation.js';
+import { holding, type Truncation } from '../rcwa/truncation.js';
+import { solveResonances } from '../resonances/solve.js';
 import { densityOf, grown, unmakeable } from './density.js';
-import { readObjective, reduced, type CheckedTerm, type Rating, type Scope } from './objectives.js';
+import { readObjective, reduced, type CheckedTerm, type Circumstance, type Rating, type Scope } from './objectives.js';
 import { inPixels } from './pattern.js';
 import { made, type Space } from './space.js';
 import type { DesignModel, Schedule } from './specification.js';
@@ -92,9 +93,19 @@ export class Rater {
       const light = made(model.light ?? {}, scope) as Light;
       if (light.wavelength === undefined) throw new InputError('light.wavelength', 'is missing');
       const options = { ...solver, onWarning: this.listeners.onWarning };
-      const solution = (finer ? solveWithTwiceTheSlices : solve)(structureIn(model, scope), light, options);
+      const structure = structureIn(model, scope);
+      const solution = (finer ? solveWithTwiceTheSlices : solve)(structure, light, options);
+      const resonancesNear: Circumstance['resonancesNear'] = (wavelength) =>
+        solveResonances(
+          structure,
+          { ...light, wavelength: wavelength ?? light.wavelength },
+          holding(options, solution.truncation),
+        ).resonances;
       const wavelengths = readAxis(light.wavelength, 'light.wavelength').size;
-      return { truncation: solution.truncation, ratings: terms.map((term) => term.rate(solution, scope, wavelengths)) };
+      return {
+        truncation: solution.truncation,
+        ratings: terms.map((term) => term.rate(solution, scope, { wavelengths, resonancesNear })),
+      };
     });
   }
 

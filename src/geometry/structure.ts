@@ -242,6 +242,8 @@ export const hasGain = (medium: Medium): boolean => valuesOf(medium.loss).some((
 function readHalfSpace(material: Material, side: Side, reading: Reading, isLit: boolean): Medium {
   const medium = readMaterial(material, side, reading);
   if (!isSimple(medium)) throw new InputError(side, 'must be isotropic and not magnetic; layers may be either');
+  // Off the real axis, the sign of Im ε says nothing of loss.
+  if (reading.numbers.continuation) return medium;
   if (isLit && valuesOf(medium.permittivity).some((part, i) => (i % 2 ? part !== 0 : part <= 0)))
     throw new InputError(side, 'must be transparent (k = 0, ε > 0), or the incident power has no meaning');
   if (hasGain(medium))

@@ -78,18 +78,22 @@ export function checkChoice(value: unknown, key: string, choices: readonly unkno
     throw new InputError(key, `must be one of ${choices.join(', ')}, but is ${describe(value)}`);
 }
 
+/** Complex wavelengths at which to take the materials, and a factor on every ε. Both are [points, 2]. */
+export type Continuation = { wavelength: Complex; factor: Complex };
+
 /** Checks the numbers of a model and turns them into tensors of shape [1] or [points]. Equal inputs share a tensor. */
 export class NumberReader {
   /** With a `wavelength`, which has the light's shape, a number may have a value for each point unless `scalarsOnly`. */
   constructor(
     readonly wavelength?: tf.Tensor,
     private readonly scalarsOnly = false,
+    readonly continuation?: Continuation,
     private readonly made = new Map<unknown, unknown>(),
   ) {}
 
   /** A reader for numbers that were computed from the wavelength, and so are in the order of the points. */
   byWavelength(): NumberReader {
-    return new NumberReader(this.wavelength, false, this.made);
+    return new NumberReader(this.wavelength, false, this.continuation, this.made);
   }
 
   read(value: Scalar, key: string, range?: Range): tf.Tensor {

@@ -60,7 +60,16 @@ export function toDense(matrix: Matrix): tf.Tensor {
   return scatter(matrix.values, places, [rows, columns]);
 }
 
-export const adjointTimes = (a: Sparse, b: Complex): Complex => sparseMultiply(a, b, { adjoint: true });
+const transposes = new WeakMap<SparsePattern, SparsePattern>();
+
+/** Not conjugated: wavevectors are complex at a complex frequency. */
+export function transposeOf({ pattern, values }: Sparse): Sparse {
+  const { rows, columns, row, column } = pattern;
+  if (!transposes.has(pattern)) transposes.set(pattern, { rows: columns, columns: rows, row: column, column: row });
+  return { pattern: transposes.get(pattern)!, values };
+}
+
+export const transposeTimes = (a: Sparse, b: Complex): Complex => sparseMultiply(transposeOf(a), b);
 
 /** a·b, whichever of them is sparse. */
 export function times(a: Matrix, b: Matrix): Complex {

@@ -1,8 +1,8 @@
 import tf from '../backends/tfjs.cjs';
 import { InputError } from '../errors.js';
-import { minus, over, plus, product } from '../linalg/arithmetic.js';
 import { exact, valuesOf } from '../linalg/exact.js';
 import { checkChoice, checkKeys, checkList, checkValues, checkWhole, NOT_NEGATIVE, POSITIVE } from '../linalg/input.js';
+import { isComplex, minus, over, plus, power, product, sqrt, square } from './algebra.js';
 import type { DatasetEntry } from './types.js';
 
 // Measured tables, and the nine formulas of the refractiveindex.info database. x is the wavelength in µm.
@@ -14,21 +14,20 @@ function pairs(c: number[], first: number, term: Term): tf.Tensor[] {
   return c.flatMap((a, i) => (i >= first && (i - first) % 2 === 0 && a !== 0 ? [term(a, c[i + 1])] : []));
 }
 
-const power = (x: tf.Tensor, exponent: number): tf.Tensor => tf.pow(x, exact(exponent));
-const pole = (top: tf.Tensor | number, x: tf.Tensor, at: number): tf.Tensor => over(top, minus(tf.square(x), at));
+const pole = (top: tf.Tensor | number, x: tf.Tensor, at: number): tf.Tensor => over(top, minus(square(x), at));
 const powers = (c: number[], first: number, x: tf.Tensor): tf.Tensor[] =>
   pairs(c, first, (a, b) => product(a, power(x, b)));
 
 /** Each gives n. */
 const FORMULAS: ((c: number[], x: tf.Tensor) => tf.Tensor)[] = [
-  (c, x) => tf.sqrt(plus(1 + c[0], ...pairs(c, 1, (a, b) => pole(product(a, x, x), x, b * b)))),
-  (c, x) => tf.sqrt(plus(1 + c[0], ...pairs(c, 1, (a, b) => pole(product(a, x, x), x, b)))),
-  (c, x) => tf.sqrt(plus(c[0], ...powers(c, 1, x))),
+  (c, x) => sqrt(plus(1 + c[0], ...pairs(c, 1, (a, b) => pole(product(a, x, x), x, b * b)))),
+  (c, x) => sqrt(plus(1 + c[0], ...pairs(c, 1, (a, b) => pole(product(a, x, x), x, b)))),
+  (c, x) => sqrt(plus(c[0], ...powers(c, 1, x))),
   (c, x) => {
     const poles = [1, 5]
       .filter((i) => c[i])
       .map((i) => pole(product(c[i], power(x, c[i + 1])), x, c[i + 2] ** c[i + 3]));
-    return tf.sqrt(plus(c[0], ...poles, ...powers(c, 9, x)));
+    return sqrt(plus(c[0], ...poles, ...powers(c, 9, x)));
   },
   (c, x) => plus(c[0], ...powers(c, 1, x)),
   (c, x) => plus(1 + c[0], ...pairs(c, 1, (a, b) => over(a, minus(b, power(x, -2))))),
@@ -38,11 +37,11 @@ const FORMULAS: ((c: number[], x: tf.Tensor) => tf.Tensor)[] = [
   },
   (c, x) => {
     const refractivity = plus(c[0], pole(product(c[1], x, x), x, c[2]), product(c[3], x, x));
-    return tf.sqrt(over(plus(1, product(2, refractivity)), minus(1, refractivity)));
+    return sqrt(over(plus(1, product(2, refractivity)), minus(1, refractivity)));
   },
   (c, x) => {
     const detuned = minus(x, c[4]);
-    return tf.sqrt(plus(c[0], pole(c[1], x, c[2]), over(product(c[3], detuned), plus(tf.square(detuned), c[5]))));
+    return sqrt(plus(c[0], pole(c[1], x, c[2]), over(product(c[3], detuned), plus(square(detuned), c[5]))));
   },
 ];
 
@@ -120,7 +119,8 @@ export function indexFrom(entries: readonly DatasetEntry[], x: tf.Tensor): { n: 
   for (const entry of entries) {
     if ('formula' in entry) {
       const padded = Array.from({ length: 17 }, (_, i) => entry.coefficients[i] ?? 0);
-      found.n.push(tf.reshape(FORMULAS[entry.formula - 1](padded, x), [-1]));
+      const n = FORMULAS[entry.formula - 1](padded, x);
+      found.n.push(isComplex(n) ? n : tf.reshape(n, [-1]));
     } else {
       [...entry.columns].forEach((name, i) => found[name as 'n' | 'k'].push(interpolate(entry.rows, i + 1, x)));
     }

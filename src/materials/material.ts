@@ -1,7 +1,7 @@
 import tf from '../backends/tfjs.cjs';
 import { InputError } from '../errors.js';
-import { over, plus, product, smallest } from '../linalg/arithmetic.js';
-import { complex, imaginary, multiply, squaredModulus, type Complex } from '../linalg/complex.js';
+import { smallest } from '../linalg/arithmetic.js';
+import { imaginary, multiply, squaredModulus, type Complex } from '../linalg/complex.js';
 import { exact, valuesOf } from '../linalg/exact.js';
 import {
   checkChoice,
@@ -15,6 +15,8 @@ import {
   type ComplexScalar,
   type Scalar,
 } from '../linalg/input.js';
+import { mapTensors } from '../linalg/tree.js';
+import { joined, over, plus, product, realPart, square } from './algebra.js';
 import { builtIn } from './built-in.js';
 import { checkEntries, checkRange, indexFrom, rangeOf, ROUNDING } from './dataset.js';
 import { mixed, MIXING_RULES } from './mixing.js';
@@ -44,7 +46,7 @@ export const MATERIAL_KEYS = [...new Set(Object.values(FORMS).flatMap(keysOf)), 
 
 /** A + B/λ² + C/λ⁴ + …, with λ in µm. */
 export function cauchySeries(terms: Scalar[], microns: tf.Tensor): tf.Tensor {
-  const squared = tf.square(microns);
+  const squared = square(microns);
   return terms.reduceRight<tf.Tensor>((sum, term) => plus(term, over(sum, squared)), exact([0]));
 }
 
@@ -66,21 +68,32 @@ function micronsIn([min, max]: readonly number[], what: string, key: string, { n
   if (!numbers.wavelength) return exact([Math.min(Math.max(0.6328, min), max)]);
   const microns = tf.reshape(product(numbers.wavelength, UNITS[unit]), [-1]);
   const outside = valuesOf(microns).find((value) => value < min * (1 - ROUNDING) || value > max * (1 + ROUNDING));
-  if (outside === undefined) return microns;
+  if (outside === undefined)
+    return numbers.continuation ? product(numbers.continuation.wavelength, UNITS[unit]) : microns;
   const [at, from, to] = [outside, min, max].map((value) => Number((value / UNITS[unit]).toPrecision(10)));
   throw new InputError(key, `the wavelength ${at} ${unit} is outside the range of ${what}, ${from} to ${to} ${unit}`);
 }
 
 function byIndex(n: tf.Tensor, k: tf.Tensor): Medium {
-  const index = complex(n, k);
-  return { permittivity: multiply(index, index), loss: k };
+  const index = joined(n, k);
+  return { permittivity: multiply(index, index), loss: realPart(k) };
 }
 
 const byPermittivity = (permittivity: Complex): Medium => ({ permittivity, loss: imaginary(permittivity) });
 
+function refuseContinuation(cause: string, key: string, { numbers }: Reading): void {
+  if (numbers.continuation)
+    throw new InputError(
+      key,
+      `${cause}, and so has no value at the complex frequency of a resonance; give it as a constant n and k, or as a model such as cauchy, sellmeier, drude or lorentz`,
+    );
+}
+
 function fromDataset({ name, entries }: Dataset, key: string, reading: Reading): Medium {
   checkList(entries, `${key}.dataset.entries`);
   checkEntries(entries, key);
+  if (entries.some((entry) => 'rows' in entry))
+    refuseContinuation(name === 'its table' ? 'it is tabulated' : `${name} is tabulated`, key, reading);
   const { n, k } = indexFrom(entries, micronsIn(rangeOf(entries), name, key, reading));
   return byIndex(n, k);
 }
@@ -96,7 +109,7 @@ function tableEntry(table: number[][], key: string, { unit }: Reading): DatasetE
 }
 
 function isotropic(material: Material, key: string, reading: Reading): Complex {
-  const medium = readMaterial(material, key, reading);
+  const medium = readUnscaled(material, key, reading);
   if (!isSimple(medium)) throw new InputError(key, 'must be isotropic and not magnetic');
   return medium.permittivity;
 }
@@ -125,7 +138,7 @@ function readElectric(stated: Fields, key: string, reading: Reading): Medium {
           microns(),
         );
       const n = series('cauchy');
-      if (numbers.wavelength) checkValues(valuesOf(n), `${key}.cauchy: n`, POSITIVE);
+      if (numbers.wavelength) checkValues(valuesOf(realPart(n)), `${key}.cauchy: n`, POSITIVE);
       return byIndex(n, Array.isArray(stated.k) ? series('k') : k());
     }
     case 'oscillators':
@@ -168,13 +181,25 @@ function readStated(stated: StatedMaterial, key: string, reading: Reading): Medi
   return mu ? { ...medium, mu, loss: exact(lossSigns([permittivityOf(medium), mu])) } : medium;
 }
 
-/** Materials that are written alike give the same object. */
-export function readMaterial(material: Material, key: string, reading: Reading): Medium {
+function readUnscaled(material: Material, key: string, reading: Reading): Medium {
   const { numbers } = reading;
   if (typeof material === 'function') {
+    refuseContinuation('it is a function of a real wavelength', key, reading);
     const computed = { ...reading, numbers: numbers.byWavelength() };
-    return numbers.once(material, () => readMaterial(material(numbers.wavelength!), key, computed));
+    return numbers.once(material, () => readUnscaled(material(numbers.wavelength!), key, computed));
   }
   const stated = typeof material === 'string' ? builtIn(material, key) : material;
   return numbers.once(`medium ${identityOf(stated)}`, () => readStated(stated, key, reading));
+}
+
+/** Materials that are written alike give the same object. */
+export function readMaterial(material: Material, key: string, reading: Reading): Medium {
+  const [medium, { numbers }] = [readUnscaled(material, key, reading), reading];
+  if (!numbers.continuation) return medium;
+  const { factor } = numbers.continuation;
+  const scaled = (value: Complex): Complex => numbers.once(`scaled ${value.id}`, () => multiply(factor, value));
+  return numbers.once(medium, () => ({
+    ...medium,
+    ...mapTensors({ permittivity: medium.permittivity, eps: medium.eps }, scaled),
+  }));
 }

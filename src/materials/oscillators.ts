@@ -1,8 +1,9 @@
 import tf from '../backends/tfjs.cjs';
 import { InputError } from '../errors.js';
-import { maskOf, minus, onlyWhere, over, plus, product, smallest } from '../linalg/arithmetic.js';
-import { complex, divide, type Complex } from '../linalg/complex.js';
+import { maskOf, smallest } from '../linalg/arithmetic.js';
+import { divide, type Complex } from '../linalg/complex.js';
 import { checkKeys, checkList, NOT_NEGATIVE, POSITIVE, type NumberReader, type Scalar } from '../linalg/input.js';
+import { joined, log, minus, over, plus, product, realPart, square } from './algebra.js';
 import type { Oscillators } from './types.js';
 
 export const OSCILLATOR_KEYS = ['epsInfinity', 'sellmeier', 'drude', 'lorentz', 'taucLorentz'];
@@ -12,15 +13,13 @@ export const PLANCK_LIGHT = (6.62607015e-34 * 299792458 * 1e6) / 1.602176634e-19
 
 type Coefficients = Record<string, tf.Tensor>;
 
-const { square } = tf;
-
 const drude = ({ plasma, damping }: Coefficients, photon: tf.Tensor): Complex =>
-  divide(complex(tf.neg(square(plasma))), complex(square(photon), product(damping, photon)));
+  divide(joined(tf.neg(square(plasma))), joined(square(photon), product(damping, photon)));
 
 const lorentz = ({ strength, energy, damping }: Coefficients, photon: tf.Tensor): Complex =>
   divide(
-    complex(product(strength, square(energy))),
-    complex(minus(square(energy), square(photon)), product(-1, damping, photon)),
+    joined(product(strength, square(energy))),
+    joined(minus(square(energy), square(photon)), product(-1, damping, photon)),
   );
 
 /** Jellison and Modine, Appl. Phys. Lett. 69, 371 (1996), with the real part from the Kramers–Kronig integral. */
@@ -54,17 +53,19 @@ function taucLorentz({ amplitude, energy, damping, gap }: Coefficients, photon: 
     // The logarithms of |E − gap| are gathered into x²·ln|x|, which vanishes at the gap.
     product(
       over(product(-0.5, height), photon),
-      onlyWhere(
-        maskOf(above, (x) => x !== 0),
-        square(above),
-        (x) => product(x, tf.log(x)),
+      square(above),
+      log(
+        plus(
+          square(above),
+          maskOf(realPart(above), (x) => x === 0),
+        ),
       ),
     ),
-    product(over(product(height, square(beyond)), photon), tf.log(beyond)),
+    product(over(product(height, square(beyond)), photon), log(beyond)),
     product(-1, height, gap, tf.log(plus(square(minus(peak2, gap2)), product(gap2, c2)))),
   ];
-  const absorbing = maskOf(above, (x) => x > 0);
-  return complex(
+  const absorbing = maskOf(realPart(above), (x) => x > 0);
+  return joined(
     over(product(amplitude, plus(...terms)), product(Math.PI, zeta4)),
     over(product(absorbing, amplitude, height, square(above)), product(zeta4, photon)),
   );
@@ -81,12 +82,12 @@ const MODELS = {
 
 /** ε at wavelengths in µm. */
 export function sumOfOscillators(stated: Oscillators, key: string, microns: tf.Tensor, numbers: NumberReader): Complex {
-  const terms = [complex(numbers.read(stated.epsInfinity ?? 1, `${key}.epsInfinity`))];
+  const terms = [joined(numbers.read(stated.epsInfinity ?? 1, `${key}.epsInfinity`))];
   checkList(stated.sellmeier ?? [], `${key}.sellmeier`);
   stated.sellmeier?.forEach((pair, i) => {
     checkList(pair, `${key}.sellmeier[${i}]`, 2);
     const [b, c] = pair.map((each) => numbers.read(each, `${key}.sellmeier[${i}]`));
-    terms.push(complex(over(product(b, square(microns)), minus(square(microns), c))));
+    terms.push(joined(over(product(b, square(microns)), minus(square(microns), c))));
   });
   for (const [name, { evaluate, ranges }] of Object.entries(MODELS)) {
     const list = stated[name as keyof typeof MODELS] ?? [];

@@ -11,6 +11,7 @@ import type { Measurement } from './measurement.js';
 import type { FitSettings } from './fit-settings.js';
 import type { Outputs } from './outputs.js';
 import type { Plan } from './plan.js';
+import type { BandPath } from './resonances.js';
 
 /** What is known of a parameter from elsewhere, as a normal distribution. */
 export type Prior = { mean: number; sigma: number };
@@ -46,6 +47,8 @@ export interface Model<Name extends string = string> {
   derived?: Parametric<Name, Record<string, Scalar>>;
   /** Defaults for the options of `fit`. */
   fit?: FitSettings;
+  /** The wavevectors at which `bands` looks for modes. */
+  bands?: Parametric<Name, BandPath>;
   /** Read by `design` alone. */
   design?: object;
 }
@@ -116,6 +119,7 @@ const MODEL_KEYS = [
   'plan',
   'derived',
   'fit',
+  'bands',
   'design',
 ];
 

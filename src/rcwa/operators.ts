@@ -2,7 +2,7 @@ import tf from '../backends/tfjs.cjs';
 import { combine, multiply, scale, subtract, type Complex, type Weight } from '../linalg/complex.js';
 import { inverse, matMul, realMatMul, rowsOf, type Product } from '../linalg/dense.js';
 import { exact } from '../linalg/exact.js';
-import { adjointTimes, sparseMultiply, times, toDense, type Sparse } from '../linalg/sparse.js';
+import { times, toDense, transposeOf, transposeTimes, type Sparse } from '../linalg/sparse.js';
 import { scoped } from '../linalg/tree.js';
 import { inPlaneBlocks, joinBlocks, matricesIn, SINGULAR, turned } from './constitutive.js';
 import type { Pattern } from './convolution.js';
@@ -58,7 +58,7 @@ export function layerOperators(
     const magnetic = permeability && matricesIn(sector, permeability, harmonics);
     const magneticCurl = (zz: Complex): Complex => {
       const across = sector.operator(perpendicular(all.blocks));
-      return times(across, sparseMultiply(across, inverse(zz, SINGULAR), { side: 'right', adjoint: true }));
+      return times(across, times(inverse(zz, SINGULAR), transposeOf(across)));
     };
     const q = combine([[1, eps], magnetic ? [-1, magneticCurl(magnetic.zz!)] : [1, denseCurl]]);
     if (!electric.zz) return { operators: { q, real }, pq: q };
@@ -66,7 +66,7 @@ export function layerOperators(
     // Kᵀ·K⊥ = 0, so the terms in k⁴ cancel exactly and are never formed.
     const inverseZZ = inverse(electric.zz, SINGULAR);
     const mu = magnetic && joinBlocks(turned(inPlaneBlocks(magnetic, product)));
-    const pq = subtract(mu ? product(mu, q) : q, times(k, product(inverseZZ, adjointTimes(k, eps))));
+    const pq = subtract(mu ? product(mu, q) : q, times(k, product(inverseZZ, transposeTimes(k, eps))));
     const [xx, yy] = blocks.map((row, i) => row[i]!);
     const inParts = !mu && yy && !blocks[0][1] && rowsOf(xx) >= WORTH_BLOCKS && `${xx.shape}` === `${yy.shape}`;
     const qParts = inParts ? { blocks: tf.stack([xx, yy], 1), curl } : undefined;
@@ -92,7 +92,7 @@ export function timesP(matrix: Complex, operators: Operators): Complex {
   const product = productFor(operators);
   return scoped(() => {
     const inner = product(times(matrix, k), inverseZZ);
-    return subtract(mu ? product(matrix, mu) : matrix, sparseMultiply(k, inner, { side: 'right', adjoint: true }));
+    return subtract(mu ? product(matrix, mu) : matrix, times(inner, transposeOf(k)));
   });
 }
 

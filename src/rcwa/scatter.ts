@@ -97,7 +97,11 @@ export type Excitation = {
 };
 
 /** The sections of groups of plates between the half-spaces, and the section above each mark between two groups. */
-function layOut({ k, wavelength, halfSpaces }: Scene, groups: Plate[][], settings: Settings): Omit<Stack, 'sources'> {
+export function layOut(
+  { k, wavelength, halfSpaces }: Scene,
+  groups: Plate[][],
+  settings: Settings,
+): Omit<Stack, 'sources'> {
   const sectionOf = sectionMaker(wavelength, k, settings);
   const sections: Section[] = [];
   const taps = groups.map((plates, index) => {

@@ -2,7 +2,7 @@ import tf from '../backends/tfjs.cjs';
 import { add, combine, multiply, sliceAxis, subtract, type Complex, type Weight } from '../linalg/complex.js';
 import { columnsOf, factor, matMul, solveWith } from '../linalg/dense.js';
 import { exact } from '../linalg/exact.js';
-import { adjointTimes, times, type Sparse } from '../linalg/sparse.js';
+import { times, transposeTimes, type Sparse } from '../linalg/sparse.js';
 import { scoped } from '../linalg/tree.js';
 import type { SlabNode } from './assembly.js';
 import type { Waves } from './chain.js';
@@ -41,7 +41,7 @@ function operatorsOf({ half, plan, operators, z }: SlabNode): {
   const step = slabStep(half, plan.halvings);
   const { p, q } = operators;
   return {
-    normalOf: (u) => p && matMul(p.inverseZZ, adjointTimes(p.k, u)),
+    normalOf: (u) => p && matMul(p.inverseZZ, transposeTimes(p.k, u)),
     applyG: (u, normal) => perPoint(step, p && normal ? subtract(p.mu ? matMul(p.mu, u) : u, times(p.k, normal)) : u),
     applyH: (s) => perPoint(step, matMul(q, s)),
     advance: (x, terms) => combine([[4 ** -plan.halvings, matMul(z, x)], ...terms]),
@@ -97,7 +97,7 @@ export function defectsOf(
     let [ofS, induction] = [add(displacement, times(curl, s)), u];
     if (magnetic) {
       const { across } = magnetic;
-      ofS = subtract(displacement, times(across, solveWith(factor(magnetic.zz!), adjointTimes(across, s))));
+      ofS = subtract(displacement, times(across, solveWith(factor(magnetic.zz!), transposeTimes(across, s))));
       const [hy, negatedHx] = tf.split(u, 2, 1);
       const [bx, by] = inPlaneTimes(magnetic, [tf.neg(negatedHx), hy]);
       induction = tf.concat([by, tf.neg(bx)], 1);
@@ -105,7 +105,7 @@ export function defectsOf(
     if (!zz) return [perPoint(step, ofS), perPoint(step, u)];
     const ez = normal ?? tf.fill(u.shape.with(1, columnsOf(zz)), 0);
     const ofU = subtract(induction, times(k, ez));
-    return [perPoint(step, ofS), perPoint(step, ofU), subtract(adjointTimes(k, u), matMul(zz, ez))];
+    return [perPoint(step, ofS), perPoint(step, ofU), subtract(transposeTimes(k, u), matMul(zz, ez))];
   });
 }
 
@@ -122,7 +122,7 @@ export function emissionOf(slab: SlabNode, [ofS, ofU, ofNormal]: Defects): Waves
     // δZ·x = δG·(H·x) + G·(δH·x), and δG·u alone in the last columns.
     const none = tf.fill(ofEven.shape, 0);
     const moved = sideBySide([wideS, none]);
-    const changes = add(ofU, applyG(moved, p && matMul(p.inverseZZ, add(adjointTimes(p.k, moved), ofNormal!))));
+    const changes = add(ofU, applyG(moved, p && matMul(p.inverseZZ, add(transposeTimes(p.k, moved), ofNormal!))));
     const parts = tf.split(changes, [...new Array<number>(degree).fill(2 * width), width], COLUMNS);
     const ofOdd = sideBySide([none, parts[degree]]);
 

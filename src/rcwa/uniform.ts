@@ -31,6 +31,12 @@ export type HalfSpace = {
   intoP: Complex;
 };
 
+export function halfSpaceOf(permittivity: Complex, kz: Complex): HalfSpace {
+  const index = sqrt(permittivity);
+  const intoS = scale(2, reciprocal(shift(kz, 1)));
+  return { permittivity, index, kz, intoS, intoP: divide(scale(2, index), tf.add(kz, permittivity)) };
+}
+
 const DIVERGES =
   " (a Rayleigh anomaly), where derivatives by wavelength, angle, period and that medium's index diverge; move off it slightly";
 
@@ -60,9 +66,7 @@ export function halfSpace(
     const kz = message
       ? tf.add(sqrt(tf.sub(squared, exact(noise, squared.shape)), message), exact(offset, squared.shape))
       : sqrt(squared);
-    const index = sqrt(permittivity);
-    const intoS = scale(2, reciprocal(shift(kz, 1)));
-    return { permittivity, index, kz, intoS, intoP: divide(scale(2, index), tf.add(kz, permittivity)) };
+    return halfSpaceOf(permittivity, kz);
   });
 }
 

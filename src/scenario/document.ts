@@ -25,6 +25,7 @@ const KEYS = [
   'lens',
   'design',
   'sweep',
+  'bands',
 ];
 
 export function parseDocument(text: string): Record<string, unknown> {

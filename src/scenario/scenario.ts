@@ -87,7 +87,7 @@ export function scenarioOf(text: string, files: FileSource): Scenario {
   defineMaterials(document.materials ?? {}, context, unit);
   const designing = document.design === undefined ? undefined : designPart(document.design, context);
   const structure = structureOf(document, '', designing?.context ?? context);
-  const parts = ['light', 'source', 'outputs']
+  const parts = ['light', 'source', 'outputs', 'bands']
     .filter((key) => key === 'light' || key in document)
     .map((key) => [key, parametric(templateOf(document[key] ?? {}, key, context))]);
   const { plan, derived, samples, fit } = document;

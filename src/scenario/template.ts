@@ -28,7 +28,7 @@ const MATERIAL_PLACES = ['material', 'superstrate', 'substrate'];
 const TENSOR_KEYS = ['epsDiagonal', 'epsTensor', 'mu', 'muDiagonal', 'muTensor'];
 /** Under these keys a text is a word, and no expression. */
 const WORD_KEYS = ['unit', 'polarization', 'side', 'rule', 'moment', 'of', 'basis', 'axis', 'shape'];
-const COUNT_KEYS = ['slices', 'repeat', 'count', 'charge', 'span', 'rings', 'points'];
+const COUNT_KEYS = ['slices', 'repeat', 'count', 'charge', 'span', 'rings', 'points', 'steps'];
 
 const list =
   (parts: Template[]): Template =>

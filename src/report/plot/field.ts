@@ -1,17 +1,20 @@
 import { ComputationError, InputError } from '../../errors.js';
 import { planeFinder } from '../../geometry/sampling.js';
 import { leavesOf } from '../../geometry/structure.js';
+import { valueOf } from '../../linalg/exact.js';
 import { scoped } from '../../linalg/tree.js';
-import type { Model } from '../../metrology/model.js';
+import { readModel, type Model } from '../../metrology/model.js';
 import { radiate } from '../../metrology/radiation.js';
 import { simulate } from '../../metrology/results.js';
 import type { Listeners } from '../../rcwa/settings.js';
 import type { Positions } from '../../rcwa/synthesis.js';
+import { solveResonances } from '../../resonances/solve.js';
+import { short } from '../table.js';
 import { ramp } from './colors.js';
 import { boundaries, frameOf, lengthOf, middlesOf, sampleCut, widened, type Cut, type Span } from './cut.js';
 import { fieldCut } from './field-window.js';
 import { BAR_WIDTH, colorBar, colorOf, type ColorScale } from './legends.js';
-import { atOneRow, rowName, unitOf } from './lighting.js';
+import { atOneRow, rowName, unitOf, withFlags, type LitModel } from './lighting.js';
 import { frameIn, panel } from './panel.js';
 import { AXES, normalOf, type AxisName, type Request } from './request.js';
 import { structureAt } from './structure.js';
@@ -40,12 +43,12 @@ function samplesAlong(span: Span, axis: string, wavelength: number, { onWarning 
 function valuesIn(fields: FieldMap, component: Component): number[][] {
   const squared = (vector: number[][]): number => vector.reduce((sum, [re, im]) => sum + re * re + im * im, 0);
   const axis = AXES.indexOf(component[1] as AxisName);
-  const valueOf = (vector: number[][]): number => {
+  const shown = (vector: number[][]): number => {
     const power = squared(vector);
     if (!Number.isFinite(power)) throw new ComputationError('the field is not finite on this plane');
     return isSquared(component) ? power : vector[axis][0] ** 2 > 1e-24 * power ? vector[axis][0] : 0;
   };
-  return fields[component[0] as 'E' | 'H'].map((column) => column.map(valueOf));
+  return fields[component[0] as 'E' | 'H'].map((column) => column.map(shown));
 }
 
 /** A dipole's near field would outshine the rest on a plain scale. */
@@ -71,6 +74,36 @@ function scaleFor(values: number[][], component: Component, isDipole: boolean): 
   };
 }
 
+type Solved = { map: FieldMap; slices?: number; caption: string };
+
+async function drivenAt(lit: LitModel, fields: Positions, listeners: Listeners): Promise<Solved> {
+  const asked = { ...lit, outputs: { fields } };
+  const { results, truncation } = await (lit.source ? radiate(asked, listeners) : simulate(asked, listeners));
+  const name = lit.source?.dipole ? 'Field of the dipole' : lit.source ? 'Field of the beam' : 'Field';
+  const caption = `${name} at ${rowName(results[0], unitOf(lit))}`;
+  return { map: results[0].outputs!.fields as FieldMap, slices: truncation.slices, caption };
+}
+
+/** Of the resonance nearest to one row, whose polarization counts only if it was `stated`. */
+function modeAt(stated: LitModel, row: LitModel, fields: Positions, listeners: Listeners): Solved {
+  return scoped(() => {
+    const light = { ...row.light, polarization: stated.light.polarization };
+    const { resonances, truncation } = solveResonances(readModel(row).at([], []).structure, light, {
+      ...row.solver,
+      ...listeners,
+    });
+    if (resonances.length === 0) throw new ComputationError('there is no mode to draw');
+    const [{ wavelength, Q, multiplicity, fields: fieldsAt }] = resonances;
+    const { E, H } = fieldsAt(fields);
+    const [first, loss] = [
+      (each: typeof E) => (each.arraySync() as FieldMap['E'][])[0],
+      valueOf(Q) === Infinity ? 'bound' : `Q = ${short(valueOf(Q), 4)}`,
+    ];
+    const caption = `${multiplicity > 1 ? `One of ${multiplicity} modes` : 'Mode'} at ${rowName({ wavelength: valueOf(wavelength) }, unitOf(row), ['wavelength'], false)}, ${loss}`;
+    return { map: { E: first(E), H: first(H) }, slices: truncation.slices, caption };
+  });
+}
+
 export async function drawField(model: Model, request: Request, listeners: Listeners, room?: Room): Promise<Picture> {
   const [lit, unit, { component = 'E2' }] = [atOneRow(model, request), unitOf(model), request];
   const { wavelength } = lit.light;
@@ -91,9 +124,11 @@ export async function drawField(model: Model, request: Request, listeners: Liste
     [plane[1]]: upright,
     [normalOf(plane)]: cut.at,
   } as Partial<Positions> as Positions;
-  const asked = { ...lit, outputs: { fields } };
-  const { results, truncation } = await (lit.source ? radiate(asked, listeners) : simulate(asked, listeners));
-  const values = valuesIn(results[0].outputs!.fields as FieldMap, component);
+  const solved =
+    request.show === 'mode'
+      ? modeAt(withFlags(model, request), lit, fields, listeners)
+      : await drivenAt(lit, fields, listeners);
+  const values = valuesIn(solved.map, component);
 
   const scale = scaleFor(values, component, Boolean(lit.source?.dipole));
   const colorAt = (column: number, row: number): ReturnType<typeof colorOf> => {
@@ -101,14 +136,13 @@ export async function drawField(model: Model, request: Request, listeners: Liste
     return colorOf(scale, scale.decades ? Math.log10(value) : value);
   };
   const frame = frameOf(cut, unit, size);
-  const samples = scoped(() => sampleCut(cut, frame, planeFinder(structureAt(model, wavelength), truncation.slices)));
+  const samples = scoped(() => sampleCut(cut, frame, planeFinder(structureAt(model, wavelength), solved.slices)));
   const rasters = [
     { columns: across.length, rows: upright.length, colorAt },
     boundaries(samples, isSquared(component) ? [150, 235, 255, 220] : [0, 0, 0, 200]),
   ];
-  const name = lit.source?.dipole ? 'Field of the dipole' : lit.source ? 'Field of the beam' : 'Field';
   return {
-    caption: [`${name} at ${rowName(results[0], unit)}`],
+    caption: [solved.caption],
     blocks: [panel({ ...frame, rasters }), colorBar(scale, frame.height)],
   };
 }

@@ -1,6 +1,6 @@
 import { InputError } from '../../errors.js';
 
-export const PICTURES = ['structure', 'spectrum', 'sensitivity', 'orders', 'field'] as const;
+export const PICTURES = ['structure', 'spectrum', 'sensitivity', 'orders', 'field', 'mode', 'bands'] as const;
 export const PLANES = ['xz', 'yz', 'xy'] as const;
 export const COMPONENTS = ['E2', 'H2', 'Ex', 'Ey', 'Ez', 'Hx', 'Hy', 'Hz'] as const;
 export const QUANTITIES = ['power', 'psi-delta'] as const;
@@ -27,6 +27,8 @@ const FLAGS: Record<Request['show'], (keyof Request)[]> = {
   sensitivity: [...LIGHT, 'quantity'],
   orders: [...LIGHT],
   field: [...LIGHT, 'moment', 'plane', 'component', ...AXES],
+  mode: [...LIGHT, 'plane', 'component', ...AXES],
+  bands: ['polarization'],
 };
 
 export const normalOf = (plane: string): AxisName => AXES.find((axis) => !plane.includes(axis))!;
@@ -39,6 +41,6 @@ export function checkRequest(request: Request): void {
     .find((flag) => request[flag] !== undefined && !FLAGS[show].includes(flag));
   if (idle) throw new InputError(`--${idle}`, `does not apply to --show ${show}`);
   const along = AXES.find((axis) => request[axis] !== undefined && plane.includes(axis));
-  if (show === 'field' && along)
+  if ((show === 'field' || show === 'mode') && along)
     throw new InputError(`--${along}`, `runs along the plane ${plane}, which is placed by --${normalOf(plane)}`);
 }

@@ -1,0 +1,79 @@
+import * as Plot from '@observablehq/plot';
+import { valueOf } from '../../linalg/exact.js';
+import { scoped } from '../../linalg/tree.js';
+import type { Model } from '../../metrology/model.js';
+import { bands } from '../../metrology/resonances.js';
+import type { Listeners } from '../../rcwa/settings.js';
+import { short } from '../table.js';
+import { css, ramp } from './colors.js';
+import { colorBar, colorOf, type ColorScale } from './legends.js';
+import { pointsOf, unitOf, withFlags } from './lighting.js';
+import { panel } from './panel.js';
+import type { Request } from './request.js';
+import { structureAt } from './structure.js';
+import { INK, type Picture } from './svg.js';
+
+const SIZE = { width: 520, height: 420 };
+const MOST_DECADES = 6;
+
+export async function drawBands(model: Model, request: Request, listeners: Listeners): Promise<Picture> {
+  const [lit, unit] = [withFlags(model, request), unitOf(model)];
+  const found = (await bands(lit, listeners)).bands;
+  const frequencies = [...pointsOf(lit.light).wavelength].map((wavelength) => 1 / wavelength).sort((a, b) => a - b);
+  const domain = [frequencies[0], frequencies.at(-1)!];
+  const modes = found.flatMap(({ distance, resonances }) =>
+    resonances.map(({ wavelength, Q }) => ({ distance, frequency: 1 / wavelength, Q })),
+  );
+  const [leaky, bound] = [false, true].map((wanted) => modes.filter(({ Q }) => (Q === Infinity) === wanted));
+  const decades = leaky.map(({ Q }) => Math.log10(Q));
+  const low = Math.floor(Math.min(...decades, MOST_DECADES - 1));
+  const scale: ColorScale = {
+    label: 'Q',
+    ramp: ramp('inferno'),
+    domain: [low, Math.min(low + MOST_DECADES, Math.floor(Math.max(low, ...decades)) + 1)],
+    decades: true,
+  };
+
+  // With the index that each half-space has in the middle of the picture.
+  const permittivities = scoped(() => {
+    const { superstrate, substrate } = structureAt(model, 2 / (domain[0] + domain[1]));
+    return [superstrate, substrate].map(({ permittivity }) => valueOf(permittivity));
+  });
+  const lightLines = [...new Set(permittivities.filter((eps) => eps > 0))].map((eps) =>
+    found.map(({ distance, wavevector }) => [distance, Math.hypot(...wavevector) / (2 * Math.PI * Math.sqrt(eps))]),
+  );
+  const heading = (k: number): string =>
+    `${found[k].wavevector.map((part, axis) => Math.round((1e6 * (part - found[k - 1].wavevector[axis])) / (found[k].distance - found[k - 1].distance)))}`;
+  const corners = found.filter((_, k) => k === 0 || k === found.length - 1 || heading(k) !== heading(k + 1));
+  const nameOf = (distance: number): string =>
+    `(${corners
+      .find((each) => each.distance === distance)!
+      .wavevector.map((part) => short(part, 3))
+      .join(', ')})`;
+
+  const place = { x: 'distance', y: 'frequency', r: 3.5 };
+  const marks = [
+    Plot.ruleX(corners, { x: 'distance', stroke: '#ccc' }),
+    ...lightLines.map((line) => Plot.line(line, { stroke: '#888', strokeDasharray: '6 4', clip: true })),
+    Plot.dot(leaky, {
+      ...place,
+      stroke: INK,
+      strokeWidth: 0.5,
+      fill: ({ Q }) => css(colorOf(scale, Math.min(Math.log10(Q), scale.domain[1]))),
+    }),
+    Plot.dot(bound, { ...place, stroke: '#1f5fbf', strokeWidth: 1.5 }),
+  ];
+  const x = {
+    label: `Wavevector (rad/${unit})`,
+    ticks: corners.map(({ distance }) => distance),
+    tickFormat: nameOf,
+    inset: 8,
+  };
+  return {
+    caption: ['Bands. Dots are leaky modes, rings are bound ones, and dashes are light lines.'],
+    blocks: [
+      panel({ ...SIZE, x, y: { label: `1 / wavelength (1/${unit})`, domain }, marks }),
+      ...(leaky.length ? [colorBar(scale, SIZE.height)] : []),
+    ],
+  };
+}
