@@ -53,7 +53,7 @@ function* rawLines(path: string, key: string): Generator<RawLine> {
 export type Entry = Omit<RawLine, 'text'> & { head?: Head; number: number };
 
 const isCutShort = (text: string): boolean =>
-  text.startsWith(LINE_START.slice(0, text.length)) || text.startsWith('\0');
+  text.startsWith('\0') || (text.startsWith(LINE_START.slice(0, text.length)) && !text.includes(LINE_START, 1));
 
 /** Throws at a line that is not of the same work as the first, or as `expected`. Empty lines are passed over. */
 export function* entriesOf(path: string, key: string, expected?: { id: string; otherwise: string }): Generator<Entry> {

@@ -28,7 +28,7 @@ export function numbersOf(row: object, byOrder: boolean): Map<string, number | n
 
 /** An order that a row does not list carries no power. */
 export const valueOf = (numbers: Map<string, number | null>, name: string): number | null =>
-  numbers.has(name) ? numbers.get(name)! : 0;
+  numbers.get(name) ?? (/^d?[RT]_-?\d+_/.test(name) ? 0 : null);
 
 export const stateOf = (row: object): Cell =>
   stateName((row as { moment?: string }).moment ?? (row as { polarization: string }).polarization);

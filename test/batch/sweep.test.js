@@ -115,6 +115,7 @@ test('a file of anything else is refused and left alone, while comments may chan
   assert.is(textOf(whole), text);
   for (const [other, message] of [
     ['my notes', /no result file/],
+    [text.replaceAll('\n', '\r'), /no result file/],
     ['{"version":1,"results":[]}', /no result file/],
     [text.replaceAll('"version":1', '"version":2'), /is version 2/],
   ]) {

@@ -66,24 +66,15 @@ function draw(points, title) {
   const marks = { x: 'harmonics', y: 'seconds', stroke: 'series', fx: 'precision' };
   const figure = Plot.plot({
     document: parseHTML('<html></html>').document,
-    ...{ width: 1000, height: 480, marginTop: 60, marginRight: 170, style: { background: 'white' } },
+    ...{ width: 1000, height: 480, marginTop: 60, style: { background: 'white' } },
     x: { type: 'log', ticks: [...new Set(points.map(({ harmonics }) => harmonics))], tickFormat: 'd', inset: 10 },
-    y: { type: 'log', grid: true, label: 'time (s)' },
-    fx: { label: title, padding: 0.3, labelOffset: 45 },
+    y: { type: 'log', grid: true, label: 'time (s)', tickFormat: '~g', inset: 10 },
+    fx: { label: title, labelOffset: 45 },
     marks: [
       Plot.frame(),
       Plot.line(points, { ...marks, marker: true }),
-      Plot.text(
-        points,
-        Plot.selectLast({
-          ...marks,
-          z: 'series',
-          stroke: null,
-          fill: 'series',
-          text: 'series',
-          textAnchor: 'start',
-          dx: 16,
-        }),
+      ...SERIES.map((series, k) =>
+        Plot.text([series], { fill: () => series, frameAnchor: 'top-left', dx: 8, dy: 8 + 14 * k }),
       ),
     ],
   });

@@ -131,7 +131,7 @@ function memory() {
   printTable(['Points of a film', 'Peak memory', 'Time'], rows);
 }
 
-/** Films give lines as long as the library's, fast enough to show what the sender and Redis spend on each. */
+/** Films give lines fast enough to show what the sender and Redis spend on each. */
 async function limits() {
   const light = '{ wavelength: { from: 600, to: 900, count: 21 }, theta: 65, polarization: p }';
   const cpuOf = async (client) =>

@@ -188,7 +188,7 @@ test('the phase error leaves out waves that are not there', async () => {
 });
 
 const rated = (term, solution, wavelengths = 1) =>
-  readObjective(term, 'objective')[0].rate(solution, {}, wavelengths).values;
+  readObjective(term, 'objective')[0].rate(solution, {}, { wavelengths }).values;
 
 test('ready-made objectives have their closed forms', () => {
   // A quarter wave of air over glass: r = 0.2 for s, and t = 0.8i.
@@ -278,7 +278,7 @@ test('every objective has the derivative of its differences', () => {
       { wavelength: [1, 1.1], theta: 5, phi: 20 },
       { orders: 2 },
     );
-    return flat(...terms.map((term) => reduced([term.rate(solution, {}, 2).values], term).smooth));
+    return flat(...terms.map((term) => reduced([term.rate(solution, {}, { wavelengths: 2 }).values], term).smooth));
   };
   checkDerivatives(f, exact(0.6));
 });
