@@ -13,6 +13,7 @@ const LAYERS = [
   'metrology',
   'optimizers',
   'sources',
+  'finite',
   'rcwa',
   'geometry',
   'materials',

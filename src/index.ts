@@ -11,6 +11,8 @@ export {
   type BackendOptions,
 } from './backends/selection.js';
 export { ComputationError, InputError } from './errors.js';
+export type { Finite, MatchedLayers } from './finite/settings.js';
+export { solveFinite, type FiniteOptions, type FiniteSolution } from './finite/solve.js';
 export type { Lattice } from './geometry/lattice.js';
 export type { Circle, Ellipse, Line, Polygon, Rectangle, Shape, Sloped } from './geometry/shapes.js';
 export type { Profile, ProfileLayer } from './geometry/profile/types.js';

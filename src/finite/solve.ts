@@ -1,0 +1,121 @@
+import tf from '../backends/tfjs.cjs';
+import { InputError } from '../errors.js';
+import type { Structure } from '../geometry/structure.js';
+import { maskOf, minus, plus, product } from '../linalg/arithmetic.js';
+import { entry, squaredModulus, type Complex } from '../linalg/complex.js';
+import { checkChoice, checkKeys, NumberReader, POSITIVE, type Scalar } from '../linalg/input.js';
+import { refuseHigherDerivatives, varies } from '../linalg/tape.js';
+import { scoped } from '../linalg/tree.js';
+import { RANGES, readAxis, type Axis, type Light } from '../rcwa/light.js';
+import { statesOf } from '../rcwa/polarization.js';
+import { readProblem } from '../rcwa/problem.js';
+import { overBatches, timesColumns } from '../rcwa/response.js';
+import { otherSide } from '../rcwa/scatter.js';
+import { checkOptions, type Listeners, type SolverOptions } from '../rcwa/settings.js';
+import { solutionOf, type Amplitudes, type Solution } from '../rcwa/solution.js';
+import { squaredAlong } from './background.js';
+import { patternAt } from './far-field.js';
+import { nearField } from './near-field.js';
+import { respondFinite } from './response.js';
+import { sceneOf, type Scene } from './scene.js';
+import { finiteBatches, finiteTruncation, readFinite } from './settings.js';
+import type { Finite, FiniteProblem, FiniteTruncation } from './settings.js';
+
+export type FiniteOptions = Finite & Pick<SolverOptions, 'slices' | 'shortcuts'> & { orders: number } & Pick<Listeners, 'onWarning'>;
+
+/** By default `reflection`: the half-space from which the light comes. */
+type Where = { of?: 'reflection' | 'transmission' };
+
+const ORDER_METHODS = ['reflectance', 'transmittance', 'reflection', 'transmission', 'psi', 'delta', 'jones', 'mueller'] as const;
+
+/**
+ * The result of `solveFinite`. Each call solves the target, and returns new tensors with the light's axes, which carry
+ * gradients. Powers are over the power that falls on the target's width, the number of lines times the pitch.
+ */
+export interface FiniteSolution {
+  readonly truncation: FiniteTruncation;
+  /** The far field in the directions of the diffraction orders, scaled so that it tends to the periodic result. */
+  orders(): Pick<Solution, (typeof ORDER_METHODS)[number] | 'dispose'>;
+  /** Of the scattered field, at degrees from the normal toward +x. `intensity` is the power per radian. */
+  farField(directions: Where & { angle: Axis }): Amplitudes & { intensity: tf.Tensor };
+  /**
+   * Within a numerical aperture of the normal: the power of the `scattered` field alone, and the `total`, which adds the
+   * flat stack's specular beam and its interference with that field, if the beam enters.
+   */
+  collected(lens: Where & { aperture: Scalar }): Record<'scattered' | 'total', tf.Tensor>;
+  /** The total field at y = 0, for unit incident amplitude: [x, z, the parts along x, y and z, 2]. */
+  fields(positions: { x: Axis; z: Axis }): Record<'E' | 'H', Complex>;
+}
+
+function isReflection({ of = 'reflection' }: Where): boolean {
+  checkChoice(of, 'of', ['reflection', 'transmission']);
+  return of === 'reflection';
+}
+
+/** Scatters `light` from some periods of `structure`. Each layer's background medium goes on outside them. */
+export function solveFinite(structure: Structure, light: Light, options: FiniteOptions): FiniteSolution {
+  checkKeys(options, 'options', ['lines', 'discretization', 'matched', 'orders', 'slices', 'shortcuts', 'onWarning']);
+  const { lines, discretization, matched, ...solver } = options;
+  checkOptions(solver, ['onWarning']);
+  const finite = readFinite({ lines, discretization, matched });
+  const read = (): FiniteProblem => ({ ...readProblem(structure, light), finite });
+  const { settings, truncation } = scoped(() => finiteTruncation(read(), solver));
+
+  const solving = <T>(work: (problem: FiniteProblem) => T): T => {
+    refuseHigherDerivatives(1);
+    return scoped(() => work(read()));
+  };
+  const inScenes = (problem: FiniteProblem, work: (scene: Scene) => tf.Tensor): tf.Tensor =>
+    overBatches(problem, settings, finiteBatches(problem, settings), (batch) => work(sceneOf(batch as FiniteProblem, settings)));
+  /** From [points, polarizations, …] to the light's axes and a `tail`. */
+  const fold = ({ shape, polarizationAxis }: FiniteProblem, tensor: tf.Tensor, tail: number[] = []): tf.Tensor =>
+    tf.reshape(tensor, [...shape, ...(polarizationAxis ? [tensor.shape[1]!] : []), ...tail]);
+
+  return {
+    truncation,
+    orders: () =>
+      solving((problem) => {
+        const solution = solutionOf(problem, respondFinite(problem, settings), settings, truncation);
+        // The rest of a periodic solution would look into a periodic structure. `tensors` keeps the result alive.
+        const kept = new Set<string>([...ORDER_METHODS, 'dispose', 'tensors']);
+        return Object.fromEntries(Object.entries(solution).filter(([name]) => kept.has(name))) as unknown as Solution;
+      }),
+    farField: (directions) =>
+      solving((problem) => {
+        checkKeys(directions, '', ['angle', 'of']);
+        const angles = readAxis(directions.angle, 'angle', RANGES.theta);
+        const side = isReflection(directions) ? problem.side : otherSide(problem.side);
+        const jones = inScenes(problem, (scene) => patternAt(scene, side, tf.reshape(angles, [-1])));
+        const amplitudes = tf.transpose(timesColumns(jones, statesOf(problem)), [2, 0, 3, 1, 4]);
+        const [s, p] = tf.unstack(amplitudes).map((part) => fold(problem, part, [...angles.shape, 2]));
+        return { s, p, intensity: plus(squaredModulus(s), squaredModulus(p)) };
+      }),
+    collected: (lens) =>
+      solving((problem) => {
+        checkKeys(lens, '', ['aperture', 'of']);
+        const aperture = new NumberReader().read(lens.aperture, 'aperture', POSITIVE);
+        const quantity = isReflection(lens) ? 'R' : 'T';
+        const response = respondFinite({ ...problem, collection: { aperture, quantities: [quantity] } }, settings);
+        const along = tf.reshape(squaredAlong(sceneOf(problem, settings).incident), [-1, 1]);
+        const enters = maskOf(minus(tf.square(aperture), along), (value) => value >= 0);
+        const scattered = response.scattered![quantity]!;
+        const total = plus(scattered, product(enters, tf.sum(response[quantity], 1)));
+        return { scattered: fold(problem, scattered), total: fold(problem, total) };
+      }),
+    fields: (positions) =>
+      solving((problem) => {
+        checkKeys(positions, '', ['x', 'z']);
+        const [x, z] = (['x', 'z'] as const).map((name) => {
+          const axis = readAxis(positions[name], name);
+          if (varies(axis)) throw new InputError(name, 'the field of a finite target has no derivative by position');
+          return axis;
+        });
+        const both = timesColumns(inScenes(problem, (scene) => nearField(scene, finite, { x, z })), statesOf(problem));
+        const parts = tf.reshape(both, [both.shape[0], 2, 3, x.size * z.size, -1, 2]);
+        const [E, H] = [0, 1].map((k) =>
+          fold(problem, tf.transpose(entry(parts, 1, k), [0, 3, 2, 1, 4]), [...x.shape, ...z.shape, 3, 2]),
+        );
+        return { E, H };
+      }),
+  };
+}
