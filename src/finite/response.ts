@@ -98,7 +98,9 @@ function respondAtOnce(problem: FiniteProblem, settings: Settings, collection?: 
 
 /** What a periodic solve gives, for a finite target. */
 export function respondFinite(problem: FiniteProblem & { collection?: Collection }, settings: Settings): FiniteResponse {
-  return overBatches(problem, settings, finiteBatches(problem, settings), (batch) =>
-    respondAtOnce(batch as typeof problem, settings, (batch as typeof problem).collection),
-  );
+  return overBatches(problem, settings, finiteBatches(problem, settings), (batch, { onFraction }) => {
+ const own = batch as typeof problem;
+ const response = respondAtOnce(own, settings, own.collection);
+ onFraction?.(1);
+ return response; });
 }

@@ -17,9 +17,9 @@ const DISCRETIZATIONS = ['classical', 'alternative'] as const;
 export interface MatchedLayers {
   /** From the target to each layer, in vacuum wavelengths. By default 0.05. */
   gap?: number;
-  /** Of each layer, in vacuum wavelengths. By default 0.25. */
+  /** Of each layer, in vacuum wavelengths. By default 0.4. */
   thickness?: number;
-  /** How fast the coordinate is stretched. By default 4. */
+  /** How fast the coordinate is stretched. By default 2. */
   strength?: number;
 }
 
@@ -57,8 +57,8 @@ export function readFinite(finite: Finite): CheckedFinite {
     discretization,
     matched: {
       gap: read('gap', 0.05, NOT_NEGATIVE),
-      thickness: read('thickness', 0.25, POSITIVE),
-      strength: read('strength', 4, POSITIVE),
+      thickness: read('thickness', 0.4, POSITIVE),
+      strength: read('strength', 2, POSITIVE),
     },
   };
 }
@@ -99,7 +99,7 @@ export function finiteTruncation(
 // A tape keeps some hundred matrices for each slice, so this comes to a few hundred megabytes.
 const ENTRIES_PER_BATCH = 1e5;
 
-export function finiteBatches(problem: FiniteProblem, { harmonics, slices }: Settings): number[][] {
+export function finiteBatches(problem: FiniteProblem, { harmonics, slices }: { harmonics: { count: number }; slices: number }): number[][] {
   const cuts = leavesOf(problem.strata).reduce((sum, leaf) => sum + (leaf.kind === 'shapes' ? (leaf.slices ?? slices) : 1), 0);
   const size = Math.max(1, Math.floor(ENTRIES_PER_BATCH / (cuts * harmonics.count ** 2)));
   const points = Array.from({ length: countPoints(problem) }, (_, point) => point);

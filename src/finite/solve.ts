@@ -11,7 +11,7 @@ import { statesOf } from '../rcwa/polarization.js';
 import { readProblem } from '../rcwa/problem.js';
 import { overBatches, timesColumns } from '../rcwa/response.js';
 import { otherSide } from '../rcwa/scatter.js';
-import { checkOptions, type Listeners, type SolverOptions } from '../rcwa/settings.js';
+import { checkOptions, type Listeners, type Settings, type SolverOptions } from '../rcwa/settings.js';
 import { solutionOf, type Amplitudes, type Solution } from '../rcwa/solution.js';
 import { squaredAlong } from './background.js';
 import { patternAt } from './far-field.js';
@@ -52,15 +52,8 @@ function isReflection({ of = 'reflection' }: Where): boolean {
   return of === 'reflection';
 }
 
-/** Scatters `light` from some periods of `structure`. Each layer's background medium goes on outside them. */
-export function solveFinite(structure: Structure, light: Light, options: FiniteOptions): FiniteSolution {
-  checkKeys(options, 'options', ['lines', 'discretization', 'matched', 'orders', 'slices', 'shortcuts', 'onWarning']);
-  const { lines, discretization, matched, ...solver } = options;
-  checkOptions(solver, ['onWarning']);
-  const finite = readFinite({ lines, discretization, matched });
-  const read = (): FiniteProblem => ({ ...readProblem(structure, light), finite });
-  const { settings, truncation } = scoped(() => finiteTruncation(read(), solver));
-
+/** `read` gives the problem anew for each call, so that a solution holds no tensors of its own. */
+export function finiteSolution(read: () => FiniteProblem, settings: Settings, truncation: FiniteTruncation): FiniteSolution {
   const solving = <T>(work: (problem: FiniteProblem) => T): T => {
     refuseHigherDerivatives(1);
     return scoped(() => work(read()));
@@ -110,7 +103,7 @@ export function solveFinite(structure: Structure, light: Light, options: FiniteO
           if (varies(axis)) throw new InputError(name, 'the field of a finite target has no derivative by position');
           return axis;
         });
-        const both = timesColumns(inScenes(problem, (scene) => nearField(scene, finite, { x, z })), statesOf(problem));
+        const both = timesColumns(inScenes(problem, (scene) => nearField(scene, problem.finite, { x, z })), statesOf(problem));
         const parts = tf.reshape(both, [both.shape[0], 2, 3, x.size * z.size, -1, 2]);
         const [E, H] = [0, 1].map((k) =>
           fold(problem, tf.transpose(entry(parts, 1, k), [0, 3, 2, 1, 4]), [...x.shape, ...z.shape, 3, 2]),
@@ -118,4 +111,16 @@ export function solveFinite(structure: Structure, light: Light, options: FiniteO
         return { E, H };
       }),
   };
+}
+
+/** Scatters `light` from some periods of `structure`. Each layer's background medium goes on outside them. */
+export function solveFinite(structure: Structure, light: Light, options: FiniteOptions): FiniteSolution {
+  checkKeys(options, 'options', ['lines', 'discretization', 'matched', 'orders', 'slices', 'shortcuts', 'onWarning']);
+  const { lines, discretization, matched, ...solver } = options;
+  checkOptions(solver, ['onWarning']);
+  const finite = readFinite({ lines, discretization, matched });
+  const read = (): FiniteProblem => ({ ...readProblem(structure, light), finite });
+  const { settings, truncation } = scoped(() => finiteTruncation(read(), solver));
+
+  return finiteSolution(read, settings, truncation);
 }

@@ -39,13 +39,13 @@ export function toeplitz(coefficients: Complex): Complex {
 export const unitCoefficients = (orders: number): Complex => toComplex(asColumn(ordersUpTo(2 * orders).map((m) => +!m)));
 
 /**
- * The coefficients of dx/dX, where dX/dx = 1 + (1 + i)·strength·tan³(πt/2) and t runs from 0 to 1 through a matched
+ * The coefficients of dx/dX, where dX/dx = 1 + (1 + i)·strength·tan(πt/2) and t runs from 0 to 1 through a matched
  * layer. X reaches complex infinity at the window's ends, so grazing and evanescent waves die out too.
  */
 function stretchCoefficients(orders: number, width: Real, { thickness, strength }: Required<MatchedLayers>): Complex {
   const nodes = gaussNodes(0, 1, 4 + Math.ceil((2 * Math.PI * orders) / PANEL_REACH));
   const changes = nodes.map(({ t, weight }) => {
-    const stretch = strength * Math.tan((Math.PI * t) / 2) ** 3;
+    const stretch = strength * Math.tan((Math.PI * t) / 2);
     return quotient([-weight * stretch, -weight * stretch], [1 + stretch, stretch]);
   });
   // The two layers meet half a window from the centre, and are even about that place.

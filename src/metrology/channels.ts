@@ -1,5 +1,6 @@
 import tf from '../backends/tfjs.cjs';
 import { InputError } from '../errors.js';
+import type { Collection, FiniteResponse } from '../finite/response.js';
 import { maskOf, minus, over, plus, product } from '../linalg/arithmetic.js';
 import { complex, entry, real, type Complex } from '../linalg/complex.js';
 import { matMul } from '../linalg/dense.js';
@@ -19,7 +20,7 @@ import type { Rays } from './rays.js';
 // quantity is a function of a few neighbouring channels.
 
 /** A problem whose points are rays. `edge` is the width over which the collecting aperture is softened. */
-export type RayProblem = Problem & Pick<Rays, 'turn'> & { collection?: { aperture: tf.Tensor; edge?: tf.Tensor } };
+export type RayProblem = Problem & Pick<Rays, 'turn'> & { collection?: Collection & { edge?: tf.Tensor } };
 
 type Power = { quantity: 'R' | 'T'; polarization: Linear | 'unpolarized'; order: [m: number, n: number]; key: string };
 
@@ -81,7 +82,7 @@ function specularCoherency(
   return matMul(rotation, matMul(own, rotation));
 }
 
-function observe(blocks: Block[], response: Response, problem: RayProblem, harmonics: Harmonics): tf.Tensor {
+function observe(blocks: Block[], response: FiniteResponse, problem: RayProblem, harmonics: Harmonics): tf.Tensor {
   const polarimetric = blocks.some((block) => typeof block === 'string');
   const coherency = polarimetric ? specularCoherency(response, problem, harmonics) : undefined;
   const shares = problem.collection && collected(problem, harmonics);
@@ -97,7 +98,8 @@ function observe(blocks: Block[], response: Response, problem: RayProblem, harmo
     const powers = shares
       ? tf.sum(product(response[quantity], shares), 1)
       : ofOrder(response[quantity], harmonics, order, false, key);
-    return tf.expandDims(polarized(powers, polarization, problem), 1);
+    const scattered = response.scattered?.[quantity];
+    return tf.expandDims(polarized(scattered ? plus(powers, scattered) : powers, polarization, problem), 1);
   });
   return parts.length === 1 ? parts[0] : tf.concat(parts, 1);
 }

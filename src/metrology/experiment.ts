@@ -5,7 +5,8 @@ import { exact } from '../linalg/exact.js';
 import { checkList, describe, isRecord } from '../linalg/input.js';
 import { scoped } from '../linalg/tree.js';
 import type { Listeners, Shortcut, SolverOptions } from '../rcwa/settings.js';
-import { chooseTruncation, type Truncation } from '../rcwa/truncation.js';
+import type { Truncation } from '../rcwa/truncation.js';
+import { truncationFor } from './extent.js';
 import { readMeasurements, type Datum, type Measurement } from './measurement.js';
 import type { CheckedModel, Model, Variable } from './model.js';
 import type { Reading } from './readings.js';
@@ -112,7 +113,7 @@ export function experimentOf(
           finer,
         );
         const need = { derivative: !finer && free.length > 0, allPoints: false, double, withoutDeviceUse: finer };
-        const { settings, truncation } = chooseTruncation(problem, optionsFor(k), need);
+        const { settings, truncation } = truncationFor(problem, optionsFor(k), need);
         return { resolution: { ...settings, used, finer }, truncation };
       }),
     );

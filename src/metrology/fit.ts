@@ -134,7 +134,7 @@ export function checkFit(
   options: FitOptions,
 ): { checked: CheckedModel; settings: FitSettings; free: Variable[] } {
   const stated = readFitSettings(options, '', ['onWarning', 'onProgress', 'onStep', 'library']);
-  const checked = readModel(model);
+  const checked = readModel(model, { finite: true });
   const settings = { ...readFitSettings(model.fit ?? {}, 'fit'), ...stated };
   const free = freeIn(checked);
   if (settings.global) checkBounded(free, 'a global search');

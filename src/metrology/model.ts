@@ -1,5 +1,6 @@
 import type tf from '../backends/tfjs.cjs';
 import { InputError } from '../errors.js';
+import { readFinite, type CheckedFinite, type Finite } from '../finite/settings.js';
 import type { Structure } from '../geometry/structure.js';
 import { exact } from '../linalg/exact.js';
 import { checkKeys, checkValues, describe, isRecord, POSITIVE, type Range, type Scalar } from '../linalg/input.js';
@@ -37,6 +38,8 @@ export interface Model<Name extends string = string> {
   /** What each row of the results has besides efficiencies, Ψ and Δ. */
   outputs?: Parametric<Name, Outputs>;
   solver?: SolverOptions;
+  /** Ends the structure, and each sample, after some lines. */
+  finite?: Finite;
   measurements?: readonly Measurement<Name>[];
   /** Other structures with the same parameters, for the measurements that name them. */
   samples?: Record<string, Parametric<Name, Structure>>;
@@ -95,6 +98,7 @@ export function readParameters(parameters: Record<string, Parameter> = {}): Vari
 
 export interface CheckedModel {
   variables: Variable[];
+  finite?: CheckedFinite;
   /** The model with `values` for the `chosen` variables, and the others as stated. */
   at(
     chosen: Variable[],
@@ -112,6 +116,7 @@ const MODEL_KEYS = [
   'outputs',
   'solver',
   'measurements',
+  'finite',
   'samples',
   'plan',
   'derived',
@@ -119,7 +124,7 @@ const MODEL_KEYS = [
   'design',
 ];
 
-export function readModel<Name extends string>(model: Model<Name>, { source = false } = {}): CheckedModel {
+export function readModel<Name extends string>(model: Model<Name>, { source = false, finite = false } = {}): CheckedModel {
   checkKeys(model, '', MODEL_KEYS);
   if (source && !model.source) throw new InputError('source', 'is missing');
   if (!source && model.source)
@@ -127,6 +132,8 @@ export function readModel<Name extends string>(model: Model<Name>, { source = fa
       'source',
       'only solve, sensitivity and plot take a beam or a dipole; in the library, use radiate',
     );
+  if (!finite && model.finite !== undefined)
+    throw new InputError('finite', 'only solve, sensitivity, tolerances, predict, precision and fit take a finite target, under plane waves');
   checkOptions(model.solver ?? {});
   const variables = readParameters(model.parameters);
   const maker: CheckedModel['maker'] = (chosen, values) => {
@@ -147,7 +154,7 @@ export function readModel<Name extends string>(model: Model<Name>, { source = fa
       outputs: made(model.outputs),
     };
   };
-  return { variables, at, maker };
+  return { variables, at, maker, finite: model.finite === undefined ? undefined : readFinite(model.finite) };
 }
 
 /** The parameters that `sensitivity` differentiates by. */

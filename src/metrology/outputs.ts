@@ -1,5 +1,6 @@
 import tf from '../backends/tfjs.cjs';
 import { ComputationError, InputError } from '../errors.js';
+import type { FiniteSolution } from '../finite/solve.js';
 import { exact, valuesOf } from '../linalg/exact.js';
 import { checkKeys } from '../linalg/input.js';
 import { linearize, unitDirections } from '../linalg/linearize.js';
@@ -9,6 +10,8 @@ import type { Variable } from './model.js';
 
 /** Whether each has an axis for the polarization. */
 const BY_POLARIZATION = {
+  farField: true,
+  collected: true,
   jones: false,
   mueller: false,
   scatteringMatrix: false,
@@ -21,7 +24,8 @@ const BY_POLARIZATION = {
 };
 
 type Name = keyof typeof BY_POLARIZATION;
-type Request<Method extends Name> = true | NonNullable<Parameters<Solution[Method]>[0]>;
+type Methods = Solution & Pick<FiniteSolution, 'farField' | 'collected'>;
+type Request<Method extends Name> = true | NonNullable<Parameters<Methods[Method]>[0]>;
 
 /** Methods of a solution, each with `true` or its argument, or a list of arguments. */
 export type Outputs = { [Method in Name]?: Request<Method> | readonly Request<Method>[] };
@@ -35,7 +39,7 @@ export type OutputTensors = Record<string, tf.TensorContainer>;
 export function evaluateOutputs(
   solution: object,
   outputs: Outputs,
-  offered = Object.keys(BY_POLARIZATION),
+  offered = Object.keys(BY_POLARIZATION).filter((name) => name in solution),
 ): OutputTensors {
   checkKeys(outputs, 'outputs', offered);
   const entries = Object.entries(outputs).flatMap(([name, requests]) => {

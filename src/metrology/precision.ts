@@ -40,7 +40,7 @@ export async function precision<Name extends string>(
   options: PrecisionOptions<Name> = {},
 ): Promise<Precision> {
   checkKeys(options, '', ['choose', 'targets', 'onWarning', 'onProgress']);
-  const checked = readModel(model);
+  const checked = readModel(model, { finite: true });
   const varied = differentiated(checked);
   const free = varied.some(({ role }) => role === 'free') ? varied.filter(({ role }) => role === 'free') : varied;
   const [names, x] = [free.map(({ name }) => name), free.map(({ value }) => value)];

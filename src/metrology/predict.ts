@@ -10,7 +10,7 @@ export interface Prediction extends Circumstances {
 
 /** What the instruments would read, without noise: for the model's plan, or else for its measurements. */
 export async function predict<Name extends string>(model: Model<Name>, listeners: Listeners = {}): Promise<Prediction> {
-  const experiment = plannedExperiment(model as Model, readModel(model), []);
+  const experiment = plannedExperiment(model as Model, readModel(model, { finite: true }), []);
   const { warnings, ...collecting } = collectingWarnings(listeners);
   const prepared = experiment.prepare([], collecting);
   const onFraction = (fraction: number): void => listeners.onProgress?.({ stage: 'solving', fraction });

@@ -1,5 +1,7 @@
 import tf from '../backends/tfjs.cjs';
 import { InputError } from '../errors.js';
+import { isFiniteProblem, withFinite } from '../finite/settings.js';
+import { finiteSolution } from '../finite/solve.js';
 import { valuesOf } from '../linalg/exact.js';
 import { scoped } from '../linalg/tree.js';
 import { checkMemory } from '../rcwa/budget.js';
@@ -7,11 +9,11 @@ import { ellipsometryOf } from '../rcwa/ellipsometry.js';
 import type { Light } from '../rcwa/light.js';
 import { isLinear, POLARIZATIONS, readPolarizations, type Polarization } from '../rcwa/polarization.js';
 import { countPoints, readProblem, type Problem } from '../rcwa/problem.js';
-import { respond } from '../rcwa/response.js';
+import type { Response } from '../rcwa/response.js';
 import type { Listeners, Settings, Shortcut } from '../rcwa/settings.js';
 import { solutionOf } from '../rcwa/solution.js';
-import { solveProblem } from '../rcwa/solve.js';
-import { chooseTruncation, type Truncation } from '../rcwa/truncation.js';
+import type { Truncation } from '../rcwa/truncation.js';
+import { responseOf, solveEither, truncationFor } from './extent.js';
 import {
   collectingWarnings,
   differentiated,
@@ -65,7 +67,15 @@ export function problemAt(model: CheckedModel, chosen: Variable[], values: tf.Te
   const { structure, light } = model.at(chosen, values);
   if (light?.wavelength === undefined) throw new InputError('light.wavelength', 'is missing');
   const polarization = readPolarizations(light.polarization).states ? statedIn(light) : POLARIZATIONS;
-  return readProblem(structure, { ...light, polarization } as Light);
+  return withFinite(readProblem(structure, { ...light, polarization } as Light), model.finite);
+}
+
+/** The methods that `outputs` may name. */
+function methodsOf(problem: Problem, response: Response, settings: Settings, truncation: Truncation): object {
+  const solution = solutionOf(problem, response, settings, truncation);
+  if (!isFiniteProblem(problem)) return solution;
+  const own = finiteSolution(() => problem, settings, { ...truncation, finite: problem.finite });
+  return { ...own, jones: solution.jones, mueller: solution.mueller };
 }
 
 const columnsOf = ({ states }: Problem): number => states?.shape[2] ?? POLARIZATIONS.length;
@@ -145,17 +155,17 @@ function rowsOf(
 
 /** Solves a model at its parameters' values: a row for each wavelength, theta, phi and polarization. */
 export async function simulate<Name extends string>(model: Model<Name>, listeners: Listeners = {}): Promise<Results> {
-  const checked = readModel(model);
+  const checked = readModel(model, { finite: true });
   const { warnings, ...collecting } = collectingWarnings(listeners);
   return scoped(() => {
     const problem = problemAt(checked, [], []);
-    const { response, settings, truncation } = solveProblem(problem, { ...model.solver, ...collecting });
+    const { response, settings, truncation } = solveEither(problem, { ...model.solver, ...collecting });
     const observation = everything(problem, settings);
     const points = Array.from({ length: countPoints(problem) }, (_, point) => point);
     const table = { values: valuesOf(observation.observe(response, points, problem)), derivatives: [] };
     const shortcuts = [...settings.used].sort();
     const { outputs } = checked.at([], []);
-    const more = outputs ? [evaluateOutputs(solutionOf(problem, response, settings, truncation), outputs)] : [];
+    const more = outputs ? [evaluateOutputs(methodsOf(problem, response, settings, truncation), outputs)] : [];
     const results = rowsOf(checked, problem, settings, table, observation, more).map(({ row }) => row);
     return { results, truncation, shortcuts, warnings };
   });
@@ -166,12 +176,12 @@ export async function sensitivity<Name extends string>(
   model: Model<Name>,
   listeners: Listeners = {},
 ): Promise<Results<SensitivityRow>> {
-  const checked = readModel(model);
+  const checked = readModel(model, { finite: true });
   const chosen = differentiated(checked);
   const { warnings, ...collecting } = collectingWarnings(listeners);
   return scoped(() => {
     const problem = problemAt(checked, [], []);
-    const chosenTruncation = chooseTruncation(
+    const chosenTruncation = truncationFor(
       problem,
       { ...model.solver, ...collecting },
       { derivative: true, allPoints: false },
@@ -183,7 +193,7 @@ export async function sensitivity<Name extends string>(
     const outputsAt = (values: tf.Tensor[]): OutputTensors => {
       checkMemory(problem, settings, { derivative: true, allPoints: true });
       const moved = problemAt(checked, chosen, values);
-      const solution = solutionOf(moved, respond(moved, settings), settings, chosenTruncation.truncation);
+      const solution = methodsOf(moved, responseOf(moved, settings), settings, chosenTruncation.truncation);
       return evaluateOutputs(solution, checked.at(chosen, values).outputs!);
     };
     const more = model.outputs ? withSlopes(outputsAt, chosen) : [];

@@ -1,5 +1,6 @@
 import tf from '../backends/tfjs.cjs';
 import { InputError } from '../errors.js';
+import { withFinite } from '../finite/settings.js';
 import { hasSlope } from '../geometry/shapes.js';
 import { readStructure, SIDES, type Stratum, type Structure } from '../geometry/structure.js';
 import { over, plus, product } from '../linalg/arithmetic.js';
@@ -75,6 +76,7 @@ export function setupOf(
     if (!numbers.has(identity)) numbers.set(identity, firsts.push(datum) - 1);
     return numbers.get(identity)!;
   });
+  const quantities = (['R', 'T'] as const).filter((name) => data.some(({ quantity }) => quantity === name));
   const widths = firsts.map(({ row }) => row.bandwidth);
   const channels = scoped(() => {
     const light = model.maker([], [])(stated);
@@ -118,10 +120,10 @@ export function setupOf(
     const problem = inSample(() => readProblem(structure, light, { scalarsOnly: true }));
     weights = rays.weights;
     return {
-      ...problem,
+      ...withFinite(problem, model.finite),
       strata: finer ? problem.strata.map(withTwiceTheSlices) : problem.strata,
       turn: rays.turn,
-      collection: collection && { aperture: collection, edge: illumination && over(illumination, rings) },
+      collection: collection && { aperture: collection, edge: illumination && over(illumination, rings), quantities },
     };
   };
 

@@ -71,7 +71,7 @@ export async function tolerances<Name extends string>(
   const { draws, seed = 1, ...listeners } = options;
   if (draws !== undefined) checkWhole(draws, 'draws', 2, 1e6);
   checkWhole(seed, 'seed', 0, 2 ** 32 - 1);
-  const { variables } = readModel(model);
+  const { variables } = readModel(model, { finite: true });
   const loose = variables.filter(({ tolerance }) => tolerance);
   if (loose.length === 0)
     throw new InputError('parameters', 'none has a tolerance; write one as name: {value: …, tolerance: …}');

@@ -1,4 +1,5 @@
 import { describeDevice } from '../backends/device/device.js';
+import type { FiniteTruncation } from '../finite/settings.js';
 import type { Convergence } from '../metrology/convergence.js';
 import type { SourceResults, SourceRow, SourceValues } from '../metrology/radiation.js';
 import type { BuiltInMaterial } from '../materials/built-in.js';
@@ -42,6 +43,8 @@ export function circumstances({
       ? '1 harmonic'
       : `${harmonics} harmonics, orders ±${orders[0]}${orders[1] ? ` × ±${orders[1]}` : ''}`,
   ];
+  const { finite } = truncation as Partial<FiniteTruncation>;
+  if (finite) parts.unshift(`${finite.lines} line${finite.lines > 1 ? 's' : ''} in the ${finite.discretization} discretization`);
   if (slices) parts.push(`${slices} slices`);
   if (error !== undefined) parts.push(`chosen by search, estimated error ${error.toExponential(0)}`);
   if (device) parts.push(`in ${describeDevice(device)}`);
@@ -86,9 +89,14 @@ export const partsOfTolerance = (row: ToleranceRow): [string, Values][] => [
   ...Object.entries(row.sampled ?? {}).map(([name, values]): [string, Values] => [`drawn ${name}`, values]),
 ];
 
+const finiteNote = ({ truncation }: Circumstances): string =>
+  'finite' in truncation
+    ? "\nR and T come from the far field along the orders, over the target's width; A is only what they leave of 1."
+    : '';
+
 export function resultsText(results: Results, byOrder: boolean): string {
   const entries = results.results.map((row) => ({ label: lightOf(row), values: row }));
-  return `${valuesTable(LIGHT, entries, byOrder, '', fixed)}\n\n${circumstances(results)}${moreInJson(results.results)}`;
+  return `${valuesTable(LIGHT, entries, byOrder, '', fixed)}\n\n${circumstances(results)}${finiteNote(results)}${moreInJson(results.results)}`;
 }
 
 export function sensitivityText(results: Results<SensitivityRow>, byOrder: boolean): string {

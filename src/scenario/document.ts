@@ -18,6 +18,7 @@ const KEYS = [
   'outputs',
   'solver',
   'measurements',
+  'finite',
   'samples',
   'plan',
   'derived',

@@ -102,6 +102,7 @@ export function scenarioOf(text: string, files: FileSource): Scenario {
     ...(plan !== undefined && {
       plan: Array.isArray(plan) ? plan.map((each, i) => planOf(each, `plan[${i}]`)) : planOf(plan, 'plan'),
     }),
+    ...('finite' in document && { finite: document.finite as Model['finite'] }),
     ...(derived !== undefined && { derived: expressionsOf(derived, 'derived', context) }),
     ...(fit !== undefined && { fit: readFitSettings(fit as FitSettings, 'fit') }),
   };
