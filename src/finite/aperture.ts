@@ -46,7 +46,12 @@ export function scatteredPower(scene: Scene, side: Side, aperture: Real, states:
       weights: product(range, asRow(nodes.map(({ t, weight }) => (Math.PI / 2) * Math.sin(Math.PI * t) * weight))),
     };
   });
-  const [angles, weights] = (['angles', 'weights'] as const).map((name) => concatAlong(2, rules.map((rule) => rule[name])));
+  const [angles, weights] = (['angles', 'weights'] as const).map((name) =>
+    concatAlong(
+      2,
+      rules.map((rule) => rule[name]),
+    ),
+  );
   const amplitudes = timesColumns(pattern(scene, side, product(radius, tf.sin(angles))), states);
   return tf.sum(product(squaredModulus(amplitudes), tf.transpose(weights, [0, 2, 1, 3])), [1, 2]);
 }

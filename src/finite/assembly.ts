@@ -63,7 +63,8 @@ export function assemblyOf(scene: Scene, polarizations: Linear[], outgoing: Fan[
     cells(first, count) {
       const cell = joinAll(
         frame.slices.map(
-          (each) => () => slice(each, { from: moved(each.from, frame.pitch, first), to: moved(each.to, frame.pitch, first) }),
+          (each) => () =>
+            slice(each, { from: moved(each.from, frame.pitch, first), to: moved(each.to, frame.pitch, first) }),
         ),
       );
       return repeated(cell, count, frame.pitch.at, { sources: incident.kx, probes: transposed(probing.kx) });

@@ -28,7 +28,10 @@ export const squaredAlong = ({ kx, ky }: Pick<Fan, 'kx' | 'ky'>): Real => plus(t
 /** At kz = 0 a layer's two waves are one, so kz² is then moved by a rounding error. */
 export function normalWavenumber(eps: Complex, fan: Pick<Fan, 'kx' | 'ky'>): Complex {
   const square = minus(eps, toComplex(squaredAlong(fan)));
-  const grazes = tf.expandDims(maskOf(squaredModulus(square), (value) => value < (GRAZING / 2) ** 2), 3);
+  const grazes = tf.expandDims(
+    maskOf(squaredModulus(square), (value) => value < (GRAZING / 2) ** 2),
+    3,
+  );
   return sqrt(minus(square, toComplex(product(grazes, GRAZING))));
 }
 
@@ -70,7 +73,11 @@ function solveStack(films: Film[], fan: Fan, isP: Real): { waves: Wave[][]; r: C
 }
 
 function withPolarizations(fan: Fan, polarizations: Linear[]): { fan: Fan; isP: Real } {
-  const tiled = (row: Real): Real => concatAlong(2, polarizations.map(() => row));
+  const tiled = (row: Real): Real =>
+    concatAlong(
+      2,
+      polarizations.map(() => row),
+    );
   const isP = asRow(polarizations.flatMap((name) => Array<number>(fan.kx.shape[2]!).fill(+(name === 'p'))));
   return { fan: { ...fan, kx: tiled(fan.kx), cos: tiled(fan.cos), sin: tiled(fan.sin) }, isP };
 }
@@ -82,7 +89,12 @@ export function flatAmplitudes(films: Film[], incident: Fan): { r: Complex; t: C
   return { r, t };
 }
 
-function vectorsOf({ kz, amplitude }: Wave, eps: Complex, { kx, ky, cos, sin }: Fan, isP: Real): Pick<Waves, 'E' | 'H'> {
+function vectorsOf(
+  { kz, amplitude }: Wave,
+  eps: Complex,
+  { kx, ky, cos, sin }: Fan,
+  isP: Real,
+): Pick<Waves, 'E' | 'H'> {
   const s = toComplex(tf.concat([tf.neg(sin), cos, tf.zerosLike(cos)], 1));
   const along = plus(product(kx, cos), product(ky, sin));
   const sCrossK = tf.concat([product(kz, cos), product(kz, sin), toComplex(tf.neg(along))], 1);
@@ -99,7 +111,12 @@ export function backgroundOf(films: Film[], fans: Fan[], polarizations: Linear[]
     const { fan, isP } = withPolarizations(stated, polarizations);
     return { fan, isP, waves: solveStack(films, fan, isP).waves };
   });
-  const kx = toComplex(concatAlong(2, solved.map(({ fan }) => fan.kx)));
+  const kx = toComplex(
+    concatAlong(
+      2,
+      solved.map(({ fan }) => fan.kx),
+    ),
+  );
   const inLayer = (layer: number): Waves => {
     const parts = [0, 1].flatMap((way) =>
       solved.map(({ fan, isP, waves }) => {
@@ -108,7 +125,11 @@ export function backgroundOf(films: Film[], fans: Fan[], polarizations: Linear[]
         return { kz: wave.kz, origin, ...vectorsOf(wave, films[layer].eps, fan, isP) };
       }),
     );
-    const all = (name: keyof (typeof parts)[number]): tf.Tensor => tf.concat(parts.map((part) => part[name]), 2);
+    const all = (name: keyof (typeof parts)[number]): tf.Tensor =>
+      tf.concat(
+        parts.map((part) => part[name]),
+        2,
+      );
     const x = { rate: tf.concat([kx, kx], 2), origin: asRow([0]) };
     return { x, z: { rate: all('kz'), origin: all('origin') }, E: all('E'), H: all('H') };
   };

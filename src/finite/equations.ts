@@ -26,18 +26,30 @@ export interface Equations {
 
 const NO_INVERSE = 'the permittivity of a slice of the finite target has no inverse; a lossless metal can cause that';
 
-function convolution({ eps, films, bricks }: Section, frame: Frame, stack: Complex[], of: (eps: Complex) => Complex): Complex {
+function convolution(
+  { eps, films, bricks }: Section,
+  frame: Frame,
+  stack: Complex[],
+  of: (eps: Complex) => Complex,
+): Complex {
   const { window, v, offsets } = frame;
   const coefficients = plus(
     multiply(unitCoefficients((rowsOf(window.k) - 1) / 2), of(eps)),
     ...films.map((film) => multiply(indicator(window, film), minus(of(film.eps), of(eps)))),
-    ...bricks.map((brick) => multiply(indicator(window, brick[v], offsets), minus(of(brick.eps), of(stack[brick.layer])))),
+    ...bricks.map((brick) =>
+      multiply(indicator(window, brick[v], offsets), minus(of(brick.eps), of(stack[brick.layer]))),
+    ),
   );
   return toeplitz(coefficients);
 }
 
 /** By Li's rules. `stack` has the permittivity of each layer of the flat stack. */
-export function equationsOf(section: Section, frame: Frame, stack: Complex[], { polarizations, ky }: Family): Equations {
+export function equationsOf(
+  section: Section,
+  frame: Frame,
+  stack: Complex[],
+  { polarizations, ky }: Family,
+): Equations {
   return scoped(() => {
     const { k } = frame.window;
     const hasEy = polarizations.includes('s');
@@ -60,7 +72,15 @@ export function equationsOf(section: Section, frame: Frame, stack: Complex[], { 
       [minus(electric.normal, product(alongY, ky)), mixed],
       [mixed, ofEy()],
     ];
-    return { P, Q: tf.concat(rows.map((row) => tf.concat(row, 2)), 1), electric, hasEy };
+    return {
+      P,
+      Q: tf.concat(
+        rows.map((row) => tf.concat(row, 2)),
+        1,
+      ),
+      electric,
+      hasEy,
+    };
   });
 }
 
@@ -85,14 +105,24 @@ export function couplingOf({ electric, hasEy }: Equations, { sources, probes, bo
 }
 
 /** The harmonics of the contrast field's D_v, E_y, E_u, H_v, H_y and H_u on a plane, given the `sources` there. */
-export function allParts(equations: Equations, k: Complex, ky: Real, s: Complex, w: Complex, sources?: Parts): Complex[] {
+export function allParts(
+  equations: Equations,
+  k: Complex,
+  ky: Real,
+  s: Complex,
+  w: Complex,
+  sources?: Parts,
+): Complex[] {
   const { electric, hasEy } = equations;
   const split = (x: Complex): Complex[] =>
     electric && hasEy ? halves(x, 1) : hasEy ? [tf.zerosLike(x), x] : [x, tf.zerosLike(x)];
   const [[Ev, Ey], [Hy, minusHv]] = [split(s), split(w)];
   const driven = (x: Complex, part: number): Complex => (sources ? plus(x, sources[part]) : x);
   const [Dv, Eu] = electric
-    ? [matMul(electric.normal, driven(Ev, 0)), tf.neg(matMul(electric.inverse, driven(matMul(electric.divergence, w), 2)))]
+    ? [
+        matMul(electric.normal, driven(Ev, 0)),
+        tf.neg(matMul(electric.inverse, driven(matMul(electric.divergence, w), 2))),
+      ]
     : [Ev, Ev];
   return [Dv, Ey, Eu, tf.neg(minusHv), Hy, minus(matMul(k, Ey), product(Ev, ky))];
 }

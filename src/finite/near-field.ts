@@ -25,7 +25,10 @@ function checkWithinWindow({ frame, target }: Scene, grid: Grid, { matched }: Ch
   const outside = grid[frame.v].reduce((most, value) => Math.max(most, from.value - value, value - to.value), 0);
   const gap = (outside * largest(target.wavenumber)) / (2 * Math.PI);
   if (gap > matched.gap * (1 + 1e-9))
-    throw new InputError(frame.v, `reaches into the matched layers; set finite.matched.gap to ${Math.ceil(100 * gap) / 100} or more`);
+    throw new InputError(
+      frame.v,
+      `reaches into the matched layers; set finite.matched.gap to ${Math.ceil(100 * gap) / 100} or more`,
+    );
 }
 
 /** The contrast field's D_v, E_y, E_u, H_v, H_y and H_u, each [points, x, z, incident, 2]. */
@@ -40,10 +43,17 @@ function contrastOn(scene: Scene, assembly: Assembly, grid: Grid): Complex[] {
         const here = multiply(part, phaseAt(load.courses.sources, at));
         return frame.u === 'z' ? folded(here, 2) : here;
       }) as Parts | undefined;
-      return allParts(assembly.equations(section), k, incident.ky, s, w, sources).map((part) => matMul(synthesis, part));
+      return allParts(assembly.equations(section), k, incident.ky, s, w, sources).map((part) =>
+        matMul(synthesis, part),
+      );
     }),
   );
-  return planes[0].map((_, part) => tf.stack(planes.map((plane) => plane[part]), frame.u === 'x' ? 1 : 2));
+  return planes[0].map((_, part) =>
+    tf.stack(
+      planes.map((plane) => plane[part]),
+      frame.u === 'x' ? 1 : 2,
+    ),
+  );
 }
 
 /** The background's E and H along x, y and z, in the same shape. */
@@ -77,11 +87,18 @@ function totalOf(scene: Scene, family: Linear[], grid: Grid, lines: number): Com
   const flatV = flat['xyz'.indexOf(frame.v)];
   const Ev = minus(divide(plus(Dv, multiply(around, flatV)), eps), flatV);
   // The axes (z, y, x) are left-handed, which reverses H.
-  const contrast = frame.v === 'x' ? [Ev, Ey, Eu, Hv, Hy, Hu] : [Eu, Ey, Ev, ...[Hu, Hy, Hv].map((part) => tf.neg(part))];
-  const total = tf.stack(contrast.map((part, k) => plus(part, flat[k])), 1);
+  const contrast =
+    frame.v === 'x' ? [Ev, Ey, Eu, Hv, Hy, Hu] : [Eu, Ey, Ev, ...[Hu, Hy, Hv].map((part) => tf.neg(part))];
+  const total = tf.stack(
+    contrast.map((part, k) => plus(part, flat[k])),
+    1,
+  );
   const entries = 6 * grid.x.length * grid.z.length;
   const places = family.map((name) => POLARIZATIONS.indexOf(name));
-  const indices = Int32Array.from({ length: entries * places.length }, (_, k) => 2 * Math.floor(k / places.length) + places[k % places.length]);
+  const indices = Int32Array.from(
+    { length: entries * places.length },
+    (_, k) => 2 * Math.floor(k / places.length) + places[k % places.length],
+  );
   return scatter(total, indices, [entries, 2]);
 }
 

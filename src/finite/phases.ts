@@ -29,7 +29,10 @@ const SERIES_BELOW = 0.05;
 
 /** sin z / z, with a derivative that holds at zero too. */
 function sinc(z: Complex): Complex {
-  const small = tf.expandDims(maskOf(squaredModulus(z), (value) => value < SERIES_BELOW ** 2), 3);
+  const small = tf.expandDims(
+    maskOf(squaredModulus(z), (value) => value < SERIES_BELOW ** 2),
+    3,
+  );
   const near = product(z, small);
   const square = multiply(near, near);
   const series = [42, 20, 6].reduce(

@@ -28,7 +28,14 @@ export function passive(scattering: Scattering<Complex>, { incident, probes }: C
   const [points, size] = [scattering.s11.shape[0], rowsOf(scattering.s11)];
   const zeros = (rows: number, columns: number): Complex => tf.fill([points, rows, columns, 2], 0);
   const [emitted, seen] = [zeros(size, incident), zeros(probes, size)];
-  return { ...scattering, emitted1: emitted, emitted2: emitted, seen1: seen, seen2: seen, far: zeros(probes, incident) };
+  return {
+    ...scattering,
+    emitted1: emitted,
+    emitted2: emitted,
+    seen1: seen,
+    seen2: seen,
+    far: zeros(probes, incident),
+  };
 }
 
 /** The piece with its incident waves multiplied by the row `sources`, and its probes by the column `probes`. */
@@ -41,10 +48,15 @@ export const rephased = (piece: Piece, sources: Complex, probes: Complex): Piece
   far: multiply(multiply(piece.far, sources), probes),
 });
 
-const roundTrip = (first: Piece, second: Piece): Factors => factor(combine([[-1, matMul(first.s22, second.s11)]], 1), TRAPPED);
+const roundTrip = (first: Piece, second: Piece): Factors =>
+  factor(combine([[-1, matMul(first.s22, second.s11)]], 1), TRAPPED);
 
 /** The waves that the sources set up between two pieces, if none enters from outside. */
-export function wavesBetween(first: Piece, second: Piece, gap = roundTrip(first, second)): Record<'on' | 'back', Complex> {
+export function wavesBetween(
+  first: Piece,
+  second: Piece,
+  gap = roundTrip(first, second),
+): Record<'on' | 'back', Complex> {
   const on = solveWith(gap, add(first.emitted2, matMul(first.s22, second.emitted1)));
   return { on, back: add(second.emitted1, matMul(second.s11, on)) };
 }

@@ -38,7 +38,9 @@ function pieceBetween(frame: Frame, assembly: Assembly, first: Stop, last: Stop)
   const advance = (to: Stop, whole = false): void => {
     const from = here;
     makers.push(() =>
-      whole ? assembly.cells(from.cell, to.cell - from.cell) : assembly.slice(sectionAt(frame, from), { from: from.edge, to: to.edge }),
+      whole
+        ? assembly.cells(from.cell, to.cell - from.cell)
+        : assembly.slice(sectionAt(frame, from), { from: from.edge, to: to.edge }),
     );
     here = to;
   };

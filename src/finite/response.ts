@@ -37,13 +37,20 @@ function ordersOn(scene: Scene, side: Side, harmonics: Harmonics): Orders {
     const kx = plus(incident.kx, over(asRow(numbers.map((m) => 2 * Math.PI * m)), target.pitch.at));
     const specular = asRow(numbers.map((m) => +!m));
     const normal = minus(realPart(epsOn(target, side)), squaredAlong({ kx, ky: incident.ky }));
-    const travels = maskOf(plus(maskOf(normal, (value) => value > GRAZING), specular), Boolean);
+    const travels = maskOf(
+      plus(
+        maskOf(normal, (value) => value > GRAZING),
+        specular,
+      ),
+      Boolean,
+    );
     return { numbers, fan: fanOf(scene, side, kx, specular), specular, travels };
   };
   const beyond = harmonics.extent[0] + 1;
   const candidates = Array.from({ length: 2 * beyond + 1 }, (_, k) => k - beyond);
   const counts = valuesOf(tf.sum(describe(candidates).travels, 0));
-  if (counts[0] || counts.at(-1)) throw new InputError('solver.orders', `leaves out orders that propagate in the ${side}`);
+  if (counts[0] || counts.at(-1))
+    throw new InputError('solver.orders', `leaves out orders that propagate in the ${side}`);
   return describe(candidates.filter((_, k) => counts[k]));
 }
 
@@ -51,11 +58,21 @@ function ordersOn(scene: Scene, side: Side, harmonics: Harmonics): Orders {
 const byOrder = (row: tf.Tensor): tf.Tensor => tf.reshape(row, [row.shape[0], row.shape[2]!, 1, 1, row.shape[3]!]);
 
 /** Jones matrices of the orders, the part of them that is scattered, and the efficiency of a unit amplitude. */
-function amplitudesOf(scene: Scene, orders: Orders, reaction: Complex, flat: Complex): Record<'whole' | 'change' | 'weights', tf.Tensor> {
-  const { fan, specular, travels } = orders;
+function amplitudesOf(
+  scene: Scene,
+  orders: Orders,
+  reaction: Complex,
+  flat: Complex,
+): Record<'whole' | 'change' | 'weights', tf.Tensor> {
+  const { numbers, fan, specular, travels } = orders;
   const eps = epsOn(scene.target, fan.side);
   const [kz, index] = [normalWavenumber(eps, fan), sqrt(eps)];
-  const change = multiply(scale(I, reaction), byOrder(divide(toComplex(travels), product(kz, scene.width, 2))));
+  // Phases refer to the centre of a cell, as a periodic grating's do. With an even count, x = 0 lies between two.
+  const signs = asRow(numbers.map((m) => ((m * (scene.lines - 1)) % 2 ? -1 : 1)));
+  const change = multiply(
+    scale(I, reaction),
+    byOrder(divide(toComplex(product(travels, signs)), product(kz, scene.width, 2))),
+  );
   const diagonal = product(tf.expandDims(flat, 2), exact([1, 0, 0, 1], [2, 2, 1]));
   const fluxes = [kz, divide(multiply(index, kz, { conjugateA: true }), index)].map(realPart);
   return {
@@ -73,7 +90,10 @@ function respondAtOnce(problem: FiniteProblem, settings: Settings, collection?: 
   const { r, t } = flatAmplitudes(scene.target.films, scene.incident);
   const [states, solved] = [statesOf(problem), statesOf({ polarizations: problem.polarizations })];
 
-  const [near, far] = reactions(scene, orders.map(({ fan }) => fan)).map((reaction, k) => {
+  const [near, far] = reactions(
+    scene,
+    orders.map(({ fan }) => fan),
+  ).map((reaction, k) => {
     const { numbers, specular } = orders[k];
     const { whole, change, weights } = amplitudesOf(scene, orders[k], reaction, k ? t : r);
     const inPlace = (z: Complex): Complex => {
@@ -81,9 +101,13 @@ function respondAtOnce(problem: FiniteProblem, settings: Settings, collection?: 
       const places = numbers.flatMap((m) => Array.from({ length: each }, (_, i) => harmonics.placeOf(m, 0) * each + i));
       return scatter(z, Int32Array.from(places), [harmonics.count, ...z.shape.slice(2, -1)]);
     };
-    const realInPlace = (x: tf.Tensor): tf.Tensor => tf.unstack(inPlace(toComplex(tf.expandDims(x, x.rank))), x.rank)[0];
-    const power = (jones: Complex): tf.Tensor => tf.sum(product(squaredModulus(timesColumns(jones, states)), weights), 2);
-    const powers = collection ? product(minus(power(whole), power(change)), tf.reshape(specular, [1, -1, 1])) : power(whole);
+    const realInPlace = (x: tf.Tensor): tf.Tensor =>
+      tf.unstack(inPlace(toComplex(tf.expandDims(x, x.rank))), x.rank)[0];
+    const power = (jones: Complex): tf.Tensor =>
+      tf.sum(product(squaredModulus(timesColumns(jones, states)), weights), 2);
+    const powers = collection
+      ? product(minus(power(whole), power(change)), tf.reshape(specular, [1, -1, 1]))
+      : power(whole);
     return {
       leaving: { amplitudes: inPlace(timesColumns(whole, solved)), weights: realInPlace(weights) },
       powers: realInPlace(powers),
@@ -97,10 +121,14 @@ function respondAtOnce(problem: FiniteProblem, settings: Settings, collection?: 
 }
 
 /** What a periodic solve gives, for a finite target. */
-export function respondFinite(problem: FiniteProblem & { collection?: Collection }, settings: Settings): FiniteResponse {
+export function respondFinite(
+  problem: FiniteProblem & { collection?: Collection },
+  settings: Settings,
+): FiniteResponse {
   return overBatches(problem, settings, finiteBatches(problem, settings), (batch, { onFraction }) => {
- const own = batch as typeof problem;
- const response = respondAtOnce(own, settings, own.collection);
- onFraction?.(1);
- return response; });
+    const own = batch as typeof problem;
+    const response = respondAtOnce(own, settings, own.collection);
+    onFraction?.(1);
+    return response;
+  });
 }

@@ -19,6 +19,7 @@ export interface Scene {
   incident: Fan;
   /** kz of the incident wave, which is its flux. */
   flux: Real;
+  lines: number;
   /** The number of lines times the pitch. */
   width: Real;
   /** The polarisations that must be solved, in groups that do not couple. */
@@ -45,6 +46,7 @@ export function sceneOf(problem: FiniteProblem, { harmonics, slices, shortcuts, 
     frame,
     incident: { side, kx: product(index, sinTheta, cos), ky: product(index, sinTheta, sin), cos, sin },
     flux: product(index, cosTheta),
+    lines: finite.lines,
     width: product(target.pitch.at, finite.lines),
     families: planar ? polarizations.map((name) => [name]) : [['s', 'p']],
   };
@@ -54,7 +56,10 @@ export function sceneOf(problem: FiniteProblem, { harmonics, slices, shortcuts, 
 export function fanOf({ incident }: Scene, side: Side, kx: Real, specular: Real | 0 = 0): Fan {
   const { ky } = incident;
   const squared = squaredAlong({ kx, ky });
-  const own = product(maskOf(squared, (value) => value > 1e-28), minus(1, specular));
+  const own = product(
+    maskOf(squared, (value) => value > 1e-28),
+    minus(1, specular),
+  );
   const borrowed = minus(1, own);
   const inverse = over(own, tf.sqrt(plus(squared, borrowed)));
   const part = (k: Real, ofIncident: Real): Real => plus(product(k, inverse), product(ofIncident, borrowed));

@@ -39,7 +39,10 @@ export function drivenSlab(
   half: Real,
 ): { faces: Complex[]; seen: Complex; far: Complex } {
   return scoped(() => {
-    const [step, turn, first] = [product(generator, half), ...[rates.sources, drive].map((each) => scale(I, product(each, half)))];
+    const [step, turn, first] = [
+      product(generator, half),
+      ...[rates.sources, drive].map((each) => scale(I, product(each, half))),
+    ];
     // The derivatives by t/h, from the first on.
     const derivatives = [first];
     for (let k = 2, source = first; k < TERMS; k++) {

@@ -88,7 +88,9 @@ export function finiteTruncation(
 
   gainWarnings(problem).forEach((warning) => onWarning(warning));
   if (orders < needed)
-    onWarning(`the finite target needs at least ${needed} orders to hold the waves that travel in it; raise solver.orders.`);
+    onWarning(
+      `the finite target needs at least ${needed} orders to hold the waves that travel in it; raise solver.orders.`,
+    );
   const harmonics = rectangularHarmonics(orders, 0);
   return {
     settings: { harmonics, slices: slices ?? 1, method: 'auto', recursion: 'star', shortcuts, used: new Set() },
@@ -99,8 +101,14 @@ export function finiteTruncation(
 // A tape keeps some hundred matrices for each slice, so this comes to a few hundred megabytes.
 const ENTRIES_PER_BATCH = 1e5;
 
-export function finiteBatches(problem: FiniteProblem, { harmonics, slices }: { harmonics: { count: number }; slices: number }): number[][] {
-  const cuts = leavesOf(problem.strata).reduce((sum, leaf) => sum + (leaf.kind === 'shapes' ? (leaf.slices ?? slices) : 1), 0);
+export function finiteBatches(
+  problem: FiniteProblem,
+  { harmonics, slices }: { harmonics: { count: number }; slices: number },
+): number[][] {
+  const cuts = leavesOf(problem.strata).reduce(
+    (sum, leaf) => sum + (leaf.kind === 'shapes' ? (leaf.slices ?? slices) : 1),
+    0,
+  );
   const size = Math.max(1, Math.floor(ENTRIES_PER_BATCH / (cuts * harmonics.count ** 2)));
   const points = Array.from({ length: countPoints(problem) }, (_, point) => point);
   return Array.from({ length: Math.ceil(points.length / size) }, (_, k) => points.slice(k * size, (k + 1) * size));

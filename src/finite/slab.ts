@@ -36,7 +36,10 @@ function slabOf({ P, Q }: Equations, powers: Complex[], half: Real, halvings: nu
     const otherCosine = combine([[-1, product(matMul(Q, matMul(versine, P)), tf.square(half))]], 1);
     const even = factor(add(cosine, scale(MINUS_I, matMul(Q, sine))), TRAPPED);
     const odd = factor(add(otherCosine, scale(MINUS_I, matMul(sine, P))), TRAPPED);
-    const [ofEven, ofOdd] = [solveWith(even, cosine, { side: 'right' }), solveWith(odd, otherCosine, { side: 'right' })];
+    const [ofEven, ofOdd] = [
+      solveWith(even, cosine, { side: 'right' }),
+      solveWith(odd, otherCosine, { side: 'right' }),
+    ];
     return { scattering: symmetric(subtract(ofEven, ofOdd), combine([[1, add(ofEven, ofOdd)]], -1)), even, odd };
   });
 }
@@ -56,7 +59,8 @@ function withLoad({ scattering, even, odd }: Slab, equations: Equations, load: L
   });
   const [ofS, ofW] = halves(seen, 2).map((part, k) => solveWith(k ? odd : even, part, { side: 'right' }));
   const [seen1, seen2] = [add(ofS, ofW), subtract(ofS, ofW)];
-  const less = (whole: Complex, of1: Complex, of2: Complex): Complex => minus(whole, add(matMul(of1, in1), matMul(of2, in2)));
+  const less = (whole: Complex, of1: Complex, of2: Complex): Complex =>
+    minus(whole, add(matMul(of1, in1), matMul(of2, in2)));
   return {
     ...scattering,
     emitted1: less(out1, scattering.s11, scattering.s12),

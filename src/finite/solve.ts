@@ -21,12 +21,22 @@ import { sceneOf, type Scene } from './scene.js';
 import { finiteBatches, finiteTruncation, readFinite } from './settings.js';
 import type { Finite, FiniteProblem, FiniteTruncation } from './settings.js';
 
-export type FiniteOptions = Finite & Pick<SolverOptions, 'slices' | 'shortcuts'> & { orders: number } & Pick<Listeners, 'onWarning'>;
+export type FiniteOptions = Finite &
+  Pick<SolverOptions, 'slices' | 'shortcuts'> & { orders: number } & Pick<Listeners, 'onWarning'>;
 
 /** By default `reflection`: the half-space from which the light comes. */
 type Where = { of?: 'reflection' | 'transmission' };
 
-const ORDER_METHODS = ['reflectance', 'transmittance', 'reflection', 'transmission', 'psi', 'delta', 'jones', 'mueller'] as const;
+const ORDER_METHODS = [
+  'reflectance',
+  'transmittance',
+  'reflection',
+  'transmission',
+  'psi',
+  'delta',
+  'jones',
+  'mueller',
+] as const;
 
 /**
  * The result of `solveFinite`. Each call solves the target, and returns new tensors with the light's axes, which carry
@@ -53,13 +63,19 @@ function isReflection({ of = 'reflection' }: Where): boolean {
 }
 
 /** `read` gives the problem anew for each call, so that a solution holds no tensors of its own. */
-export function finiteSolution(read: () => FiniteProblem, settings: Settings, truncation: FiniteTruncation): FiniteSolution {
+export function finiteSolution(
+  read: () => FiniteProblem,
+  settings: Settings,
+  truncation: FiniteTruncation,
+): FiniteSolution {
   const solving = <T>(work: (problem: FiniteProblem) => T): T => {
     refuseHigherDerivatives(1);
     return scoped(() => work(read()));
   };
   const inScenes = (problem: FiniteProblem, work: (scene: Scene) => tf.Tensor): tf.Tensor =>
-    overBatches(problem, settings, finiteBatches(problem, settings), (batch) => work(sceneOf(batch as FiniteProblem, settings)));
+    overBatches(problem, settings, finiteBatches(problem, settings), (batch) =>
+      work(sceneOf(batch as FiniteProblem, settings)),
+    );
   /** From [points, polarizations, …] to the light's axes and a `tail`. */
   const fold = ({ shape, polarizationAxis }: FiniteProblem, tensor: tf.Tensor, tail: number[] = []): tf.Tensor =>
     tf.reshape(tensor, [...shape, ...(polarizationAxis ? [tensor.shape[1]!] : []), ...tail]);
@@ -103,7 +119,10 @@ export function finiteSolution(read: () => FiniteProblem, settings: Settings, tr
           if (varies(axis)) throw new InputError(name, 'the field of a finite target has no derivative by position');
           return axis;
         });
-        const both = timesColumns(inScenes(problem, (scene) => nearField(scene, problem.finite, { x, z })), statesOf(problem));
+        const both = timesColumns(
+          inScenes(problem, (scene) => nearField(scene, problem.finite, { x, z })),
+          statesOf(problem),
+        );
         const parts = tf.reshape(both, [both.shape[0], 2, 3, x.size * z.size, -1, 2]);
         const [E, H] = [0, 1].map((k) =>
           fold(problem, tf.transpose(entry(parts, 1, k), [0, 3, 2, 1, 4]), [...x.shape, ...z.shape, 3, 2]),

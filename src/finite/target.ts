@@ -106,8 +106,15 @@ export function targetOf(problem: Problem, slices: number): Target {
   films.push({ from: depth, to: depth, eps: epsOf(problem.substrate) });
 
   const edges = inOrder(levels.flatMap(({ bricks }) => bricks.flatMap(({ x }) => [x.from, x.to])));
-  if (edges.length === 0) throw new InputError('layers', 'a finite target needs lines that differ from their background');
-  return { films, levels, pitch: edgeOf(problem.periods[0]), extent: { from: edges[0], to: edges.at(-1)! }, wavenumber };
+  if (edges.length === 0)
+    throw new InputError('layers', 'a finite target needs lines that differ from their background');
+  return {
+    films,
+    levels,
+    pitch: edgeOf(problem.periods[0]),
+    extent: { from: edges[0], to: edges.at(-1)! },
+    wavenumber,
+  };
 }
 
 /** The place in `films` of the one that holds a depth. */
@@ -122,6 +129,8 @@ export function epsAt(target: Target, lines: number, x: number, z: number): Comp
   const first = x + ((lines - 1) / 2) * pitch.value;
   const period = Math.min(Math.max(Math.floor((first - extent.from.value) / pitch.value), 0), lines - 1);
   const holds = ({ from, to }: Span, value: number): boolean => from.value <= value && value < to.value;
-  const brick = levels.find((level) => holds(level, z))?.bricks.find((each) => holds(each.x, first - period * pitch.value));
+  const brick = levels
+    .find((level) => holds(level, z))
+    ?.bricks.find((each) => holds(each.x, first - period * pitch.value));
   return (brick ?? films[layerAt(target, z)]).eps;
 }

@@ -36,7 +36,8 @@ export function toeplitz(coefficients: Complex): Complex {
 }
 
 /** The coefficients −2N…2N of the function 1. */
-export const unitCoefficients = (orders: number): Complex => toComplex(asColumn(ordersUpTo(2 * orders).map((m) => +!m)));
+export const unitCoefficients = (orders: number): Complex =>
+  toComplex(asColumn(ordersUpTo(2 * orders).map((m) => +!m)));
 
 /**
  * The coefficients of dx/dX, where dX/dx = 1 + (1 + i)·strength·tan(πt/2) and t runs from 0 to 1 through a matched

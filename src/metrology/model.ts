@@ -124,7 +124,10 @@ const MODEL_KEYS = [
   'design',
 ];
 
-export function readModel<Name extends string>(model: Model<Name>, { source = false, finite = false } = {}): CheckedModel {
+export function readModel<Name extends string>(
+  model: Model<Name>,
+  { source = false, finite = false } = {},
+): CheckedModel {
   checkKeys(model, '', MODEL_KEYS);
   if (source && !model.source) throw new InputError('source', 'is missing');
   if (!source && model.source)
@@ -133,7 +136,10 @@ export function readModel<Name extends string>(model: Model<Name>, { source = fa
       'only solve, sensitivity and plot take a beam or a dipole; in the library, use radiate',
     );
   if (!finite && model.finite !== undefined)
-    throw new InputError('finite', 'only solve, sensitivity, tolerances, predict, precision and fit take a finite target, under plane waves');
+    throw new InputError(
+      'finite',
+      'only solve, sensitivity, tolerances, predict, precision and fit take a finite target, under plane waves',
+    );
   checkOptions(model.solver ?? {});
   const variables = readParameters(model.parameters);
   const maker: CheckedModel['maker'] = (chosen, values) => {

@@ -44,7 +44,8 @@ export function circumstances({
       : `${harmonics} harmonics, orders ±${orders[0]}${orders[1] ? ` × ±${orders[1]}` : ''}`,
   ];
   const { finite } = truncation as Partial<FiniteTruncation>;
-  if (finite) parts.unshift(`${finite.lines} line${finite.lines > 1 ? 's' : ''} in the ${finite.discretization} discretization`);
+  if (finite)
+    parts.unshift(`${finite.lines} line${finite.lines > 1 ? 's' : ''} in the ${finite.discretization} discretization`);
   if (slices) parts.push(`${slices} slices`);
   if (error !== undefined) parts.push(`chosen by search, estimated error ${error.toExponential(0)}`);
   if (device) parts.push(`in ${describeDevice(device)}`);
