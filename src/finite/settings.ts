@@ -2,12 +2,12 @@ import { InputError } from '../errors.js';
 import { hasOnlyFilms, leavesOf } from '../geometry/structure.js';
 import { checkChoice, checkKeys, checkValues, checkWhole, describe, type Range } from '../linalg/input.js';
 import { NOT_NEGATIVE, POSITIVE } from '../linalg/input.js';
+import { scoped } from '../linalg/tree.js';
 import { rectangularHarmonics } from '../rcwa/harmonics.js';
 import { countPoints, type Problem } from '../rcwa/problem.js';
 import { gainWarnings } from '../rcwa/sanity.js';
 import { warnOnce, type Listeners, type Settings, type SolverOptions } from '../rcwa/settings.js';
 import type { Truncation } from '../rcwa/truncation.js';
-import { scoped } from '../linalg/tree.js';
 import { leastOrders } from './frame.js';
 import { targetOf } from './target.js';
 
@@ -98,7 +98,7 @@ export function finiteTruncation(
   };
 }
 
-// A tape keeps some hundred matrices for each slice, so this comes to a few hundred megabytes.
+// A tape keeps every matrix of every slice, so a batch's size counts the slices too.
 const ENTRIES_PER_BATCH = 1e5;
 
 export function finiteBatches(

@@ -1,6 +1,6 @@
 // The figures of docs/finite.md: SHOW_FIGURES=1 node test/run.js slow/finite
 import { readFileSync } from 'node:fs';
-import { fit, loadScenario, solve, solveFinite, tf } from 'littrow';
+import { fit, loadScenario, simulate, solve, solveFinite, tf } from 'littrow';
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
 import { cylinder, exactField, WAVELENGTH } from '../finite/cylinder.js';
@@ -110,6 +110,20 @@ test('a periodic model of ten lines has a biased width, and the finite model has
   }
   assert.ok(Math.abs(widths[0] - 150) > 10);
   close(widths[1], 150, 0.4);
+});
+
+test('the bias falls as the target grows', async () => {
+  const model = await loadScenario('scenarios/finite/periodic.yaml');
+  const biases = [];
+  for (const count of [100, 1000]) {
+    const { results } = await simulate({ ...model, finite: { lines: count }, parameters: { cd: 150, height: 200 } });
+    const rows = results
+      .filter(({ polarization }) => polarization === 'p')
+      .map(({ wavelength, psi, delta }) => ({ wavelength, psi, delta }));
+    const { parameters } = await fit({ ...model, measurements: [{ rows, sigma: { psi: 0.05, delta: 0.1 } }] });
+    biases.push(Math.abs(noted(`bias of ${count} lines`, parameters.cd.value - 150)));
+  }
+  assert.ok(biases[1] < biases[0] / 5 && biases[1] < 1);
 });
 
 test.run();
