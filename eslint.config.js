@@ -14,6 +14,7 @@ const LAYERS = [
   'optimizers',
   'resonances',
   'sources',
+  'finite',
   'rcwa',
   'geometry',
   'materials',
