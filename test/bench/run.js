@@ -1,6 +1,6 @@
 // npm run bench [-- peers [ROW…] | cost [ROW…] | limits | methods [ENTRY…] | features | discs | metagratings FOLDER |
 //   nist FOLDER [rows | dies] | instruments FOLDER SILICON | coverage | search | gds | design [FILE] |
-//   sweeps [scaling | commands | memory | limits] | --backend tensorflow [ENTRY…]]
+//   sweeps [scaling | commands | memory | limits] | finite | --backend tensorflow [ENTRY…]]
 // Tables go to standard output, progress to standard error.
 import { availableParallelism, cpus } from 'node:os';
 import { compare } from './comparison.js';
@@ -8,6 +8,7 @@ import { designCheck } from './design.js';
 import { device } from './device.js';
 import { discs } from './discs.js';
 import { features } from './features.js';
+import { finite } from './finite.js';
 import { gds } from './gds.js';
 import { gradientCost } from './gradient-cost.js';
 import { instruments } from './instruments.js';
@@ -34,6 +35,7 @@ const PARTS = new Map(
     gds,
     design: designCheck,
     sweeps,
+    finite,
     '--backend': (args) => device(['--backend', ...args]),
   }),
 );
