@@ -64,7 +64,7 @@ function onThisThread({ perform }: Performer, onProgress: Listeners['onProgress'
   };
 }
 
-export function onThreads(work: Work, size: number): Executor {
+function onThreads(work: Work, size: number): Executor {
   const [pool, shared] = [new Pool(size), share(work.id, JSON.stringify(work))];
   return {
     slots: () => size,

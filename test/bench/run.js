@@ -1,6 +1,6 @@
 // npm run bench [-- peers [ROW…] | cost [ROW…] | limits | methods [ENTRY…] | features | discs | metagratings FOLDER |
 //   nist FOLDER [rows | dies] | instruments FOLDER SILICON | coverage | search | gds | design [FILE] |
-//   sweeps [scaling | commands | memory | limits] | finite | --backend tensorflow [ENTRY…]]
+//   sweeps [scaling | memory | limits] | finite | --backend tensorflow [ENTRY…]]
 // Tables go to standard output, progress to standard error.
 import { availableParallelism, cpus } from 'node:os';
 import { compare } from './comparison.js';

@@ -1,12 +1,8 @@
 // What a sweep costs: its gain from a second worker, its memory, and what each point asks of the sender and of Redis.
 import { spawnSync } from 'node:child_process';
-import { once } from 'node:events';
 import { readFileSync, statSync } from 'node:fs';
-import { Worker } from 'node:worker_threads';
-import { inOrder } from '#src/batch/in-order.js';
 import { throughQueue } from '#src/batch/queue/sender.js';
-import { onThreads } from '#src/batch/run.js';
-import { plainTasks, workOf } from '#src/batch/work.js';
+import { workOf } from '#src/batch/work.js';
 import { readScenario } from '#src/scenario/load.js';
 import { Redis } from 'ioredis';
 import { fit, loadScenario, readSweep } from 'littrow';
@@ -50,77 +46,21 @@ async function withWorkers(count, work) {
 const workFor = (text, count) =>
   workOf(readScenario(place(text)[0]), new Map(), { kind: 'sweep', count, options: { jacobian: false } });
 
-/** Warm workers take turns on the same points, so that a change in the host's speed hits both. */
-async function inTurns(executors) {
-  const points = 12;
-  const timeOn = async (executor) => {
-    const began = performance.now();
-    for await (const lines of inOrder(executor, plainTasks(new Array(points).keys()), points))
-      if (lines.some(({ error }) => error)) throw new Error('a point failed');
-    return (performance.now() - began) / points;
-  };
-  const pairs = [];
-  while (pairs.length < 22) pairs.push([await timeOn(executors[0]), await timeOn(executors[1])]);
-  await Promise.all(executors.map((executor) => executor.close()));
-  const warm = pairs.slice(2);
-  const ratios = warm.map(([one, two]) => one / two).sort((a, b) => a - b);
-  const [one, two] = [0, 1].map((k) => warm.reduce((sum, pair) => sum + pair[k], 0) / warm.length);
-  return [
-    `${one.toFixed(0)} ms`,
-    `${two.toFixed(0)} ms`,
-    (one / two).toFixed(2),
-    `${ratios[5].toFixed(2)} to ${ratios[14].toFixed(2)}`,
-  ];
-}
-
-/** Threads that only add numbers, and share nothing: what the machine itself gains from its second core. */
-function adding(size) {
-  const code = `const { parentPort } = require('node:worker_threads');
-    const numbers = new Float64Array(4096).fill(1);
-    parentPort.on('message', () => {
-      let [a, b] = [0, 0];
-      for (let k = 0; k < 2e4; k++) for (let i = 0; i < 4096; i += 2) { a += numbers[i]; b += numbers[i + 1]; }
-      parentPort.postMessage(a + b);
-    });`;
-  const threads = Array.from({ length: size }, () => ({
-    worker: new Worker(code, { eval: true }),
-    turn: Promise.resolve(),
-  }));
-  function run([{ index }]) {
-    const thread = threads[index % size];
-    const sum = () => (thread.worker.postMessage(0), once(thread.worker, 'message'));
-    return (thread.turn = thread.turn.then(sum)).then(() => ({ lines: [{ text: '' }], milliseconds: Infinity }));
-  }
-  return {
-    slots: () => size,
-    milliseconds: 0,
-    run,
-    close: () => Promise.all(threads.map(({ worker }) => worker.terminate())),
-  };
-}
-
+/** Whole commands. Short ones show the start-up, which a second worker does not shorten. */
 async function scaling() {
-  const work = workFor(LIBRARY, 256);
-  const threads = await inTurns([1, 2].map((size) => onThreads(work, size)));
-  const queue = await withWorkers(1, (one) =>
-    withWorkers(2, async (two) => inTurns(await Promise.all([one, two].map((url) => throughQueue(url, work, {}))))),
-  );
-  printTable(
-    ['A point through', 'One worker', 'Two', 'Ratio', 'Middle half of 20 turns'],
-    [
-      ['Threads', ...threads],
-      ['A queue', ...queue],
-      ['A loop of additions', ...(await inTurns([1, 2].map(adding)))],
-    ],
-  );
-}
-
-function commands() {
-  const rows = [1, 2, 3].map(() => {
-    const [one, two] = ['1', '2'].map((count) => sweep(LIBRARY, '--workers', count).seconds);
-    return [`${one.toFixed(1)} s`, `${two.toFixed(1)} s`, (one / two).toFixed(2)];
-  });
-  printTable(['The whole command: one worker', 'Two', 'Ratio'], rows);
+  const rows = [];
+  for (const count of [256, 1024, 1024]) {
+    const text = LIBRARY.replace('sobol: 256', `sobol: ${count}`);
+    const ways = {
+      Threads: (size) => sweep(text, '--workers', String(size)),
+      Queue: (size) => withWorkers(size, (url) => sweep(text, '--queue', url)),
+    };
+    for (const [name, run] of Object.entries(ways)) {
+      const [one, two] = [(await run(1)).seconds, (await run(2)).seconds];
+      rows.push([count, name, `${one.toFixed(1)} s`, `${two.toFixed(1)} s`, (one / two).toFixed(2)]);
+    }
+  }
+  printTable(['Points', 'Through', 'One worker', 'Two', 'Ratio'], rows);
 }
 
 function memory() {
@@ -192,6 +132,6 @@ async function limits() {
 }
 
 export async function sweeps(parts) {
-  for (const [name, part] of Object.entries({ scaling, commands, memory, limits }))
+  for (const [name, part] of Object.entries({ scaling, memory, limits }))
     if (!parts.length || parts.includes(name)) await part();
 }
