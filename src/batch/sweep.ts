@@ -1,10 +1,10 @@
 import { InputError } from '../errors.js';
 import { checkChoice, checkKeys, describe } from '../linalg/input.js';
 import { scoped } from '../linalg/tree.js';
+import { checkTruncation } from '../metrology/extent.js';
 import { readModel, readParameters, type Model } from '../metrology/model.js';
 import { problemAt, type Circumstances, type Row, type SensitivityRow } from '../metrology/results.js';
 import { modelAt, readSweepPlan, type SweepPlan } from '../metrology/sweep-plan.js';
-import { checkTruncation } from '../rcwa/truncation.js';
 import { readScenario, type Scenario } from '../scenario/load.js';
 import type { Head } from './lines.js';
 import { entriesOf } from './result-file.js';
@@ -29,7 +29,7 @@ const MOST_WARNINGS = 10;
 /** A fault that every point would meet is the scenario's, and is said once. */
 function checkScenario(model: Model, plan: SweepPlan, jacobian: boolean): void {
   const check = (at: Model): void => {
-    const checked = readModel(at, { source: Boolean(model.source) });
+    const checked = readModel(at, { source: Boolean(model.source), finite: !model.source });
     if (!model.source) scoped(() => checkTruncation(problemAt(checked, [], []), model.solver ?? {}, jacobian));
   };
   const tried = Math.min(plan.count, TRIED_POINTS);

@@ -21,6 +21,8 @@ export async function draw(file: string, model: Model, request: Request, listene
       return (await import('../report/plot/sensitivity.js')).drawSensitivity(model, request, listeners);
     case 'orders':
       return (await import('../report/plot/orders.js')).drawOrders(model, request, listeners);
+    case 'far-field':
+      return (await import('../report/plot/far-field.js')).drawFarField(model, request, listeners);
     case 'bands':
       return (await import('../report/plot/bands.js')).drawBands(model, request, listeners);
     case 'mode':

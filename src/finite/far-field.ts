@@ -56,7 +56,7 @@ export function squaredRadius({ target, incident }: Scene, side: Side): Real {
 }
 
 // More directions than this are solved in turns, which bounds the memory.
-const MOST_DIRECTIONS = 2048;
+export const MOST_DIRECTIONS = 2048;
 
 /** Amplitudes whose squares are the power per radian, over the power that falls on the target's width. */
 export function pattern(scene: Scene, side: Side, kx: Real): Complex {

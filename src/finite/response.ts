@@ -6,21 +6,18 @@ import { divide, I, multiply, scale, scatter, sqrt, squaredModulus, type Complex
 import { exact, valuesOf } from '../linalg/exact.js';
 import type { Harmonics } from '../rcwa/harmonics.js';
 import { statesOf } from '../rcwa/polarization.js';
-import { overBatches, timesColumns, type Response } from '../rcwa/response.js';
+import { timesColumns, type Response } from '../rcwa/response.js';
 import { otherSide } from '../rcwa/scatter.js';
 import type { Settings } from '../rcwa/settings.js';
-import { scatteredPower } from './aperture.js';
+import { scatteredPower, type Collection } from './aperture.js';
 import { flatAmplitudes, GRAZING, normalWavenumber, squaredAlong, type Fan } from './background.js';
 import { reactions } from './far-field.js';
 import { asRow, toComplex, type Real } from './phases.js';
 import { epsOn, fanOf, realPart, sceneOf, type Scene } from './scene.js';
-import { finiteBatches, type FiniteProblem } from './settings.js';
+import type { FiniteProblem } from './settings.js';
 
 // The far field in the direction of a diffraction order, over the target's width, is an amplitude like that of a
 // periodic grating. The specular one also has the flat stack's, for the same width.
-
-/** A collecting aperture around the normal, and which of R and T it is for. */
-export type Collection = { aperture: tf.Tensor; quantities: ('R' | 'T')[] };
 
 /**
  * With a collection, R and T have only the specular beam: the flat stack's, and its interference with the scattered
@@ -82,8 +79,12 @@ function amplitudesOf(
   };
 }
 
-function respondAtOnce(problem: FiniteProblem, settings: Settings, collection?: Collection): FiniteResponse {
-  const { harmonics } = settings;
+/** What a periodic solve gives, for a finite target. */
+export function respondAtOnce(
+  problem: FiniteProblem & { collection?: Collection },
+  settings: Settings,
+): FiniteResponse {
+  const [{ harmonics }, { collection }] = [settings, problem];
   const scene = sceneOf(problem, settings);
   const sides = { R: problem.side, T: otherSide(problem.side) };
   const orders = [sides.R, sides.T].map((side) => ordersOn(scene, side, harmonics));
@@ -114,21 +115,9 @@ function respondAtOnce(problem: FiniteProblem, settings: Settings, collection?: 
     };
   });
   const response = { reflected: near.leaving, transmitted: far.leaving, R: near.powers, T: far.powers };
+  settings.onFraction?.(1);
   if (!collection) return response;
   const aperture = tf.reshape(collection.aperture, [-1, 1, 1, 1]);
   const scattered = collection.quantities.map((name) => [name, scatteredPower(scene, sides[name], aperture, states)]);
   return { ...response, scattered: Object.fromEntries(scattered) };
-}
-
-/** What a periodic solve gives, for a finite target. */
-export function respondFinite(
-  problem: FiniteProblem & { collection?: Collection },
-  settings: Settings,
-): FiniteResponse {
-  return overBatches(problem, settings, finiteBatches(problem, settings), (batch, { onFraction }) => {
-    const own = batch as typeof problem;
-    const response = respondAtOnce(own, settings, own.collection);
-    onFraction?.(1);
-    return response;
-  });
 }

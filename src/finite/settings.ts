@@ -1,15 +1,9 @@
 import { InputError } from '../errors.js';
-import { hasOnlyFilms, leavesOf } from '../geometry/structure.js';
+import { hasOnlyFilms } from '../geometry/structure.js';
 import { checkChoice, checkKeys, checkValues, checkWhole, describe, type Range } from '../linalg/input.js';
 import { NOT_NEGATIVE, POSITIVE } from '../linalg/input.js';
-import { scoped } from '../linalg/tree.js';
-import { rectangularHarmonics } from '../rcwa/harmonics.js';
-import { countPoints, type Problem } from '../rcwa/problem.js';
-import { gainWarnings } from '../rcwa/sanity.js';
-import { warnOnce, type Listeners, type Settings, type SolverOptions } from '../rcwa/settings.js';
+import type { Problem } from '../rcwa/problem.js';
 import type { Truncation } from '../rcwa/truncation.js';
-import { leastOrders } from './frame.js';
-import { targetOf } from './target.js';
 
 const DISCRETIZATIONS = ['classical', 'alternative'] as const;
 
@@ -38,7 +32,6 @@ export type FiniteProblem = Problem & { finite: CheckedFinite };
 export type FiniteTruncation = Truncation & { finite: CheckedFinite };
 
 const MOST_LINES = { classical: 1000, alternative: 1e6 };
-const MOST_ORDERS = 500;
 
 export function readFinite(finite: Finite): CheckedFinite {
   checkKeys(finite, 'finite', ['lines', 'discretization', 'matched']);
@@ -68,48 +61,3 @@ export const withFinite = <P extends Problem>(problem: P, finite?: CheckedFinite
   finite && !hasOnlyFilms(problem) ? { ...problem, finite } : problem;
 
 export const isFiniteProblem = <P extends Problem>(problem: P): problem is P & FiniteProblem => 'finite' in problem;
-
-/** The stated truncation. None is searched for, and the options that choose among periodic algorithms are refused. */
-export function finiteTruncation(
-  problem: FiniteProblem,
-  options: SolverOptions & Listeners,
-): { settings: Settings; truncation: FiniteTruncation } {
-  const { slices, shortcuts = true, onWarning = warnOnce } = options;
-  for (const key of ['harmonics', 'tolerance', 'factorization', 'method', 'recursion', 'memoryLimit'] as const)
-    if (options[key] !== undefined) throw new InputError(`solver.${key}`, 'does not apply to a finite target');
-  const [orders, alongY = 0] = [options.orders].flat();
-  if (orders === undefined || alongY !== 0)
-    throw new InputError('solver.orders', 'a finite target needs one number, such as 30; there is no search for it');
-  checkWhole(orders, 'solver.orders', 1, MOST_ORDERS);
-  const needed = scoped(() => leastOrders(targetOf(problem, slices ?? 1), problem.finite));
-  const sloped = leavesOf(problem.strata).some((leaf) => leaf.kind === 'shapes' && leaf.slices === undefined);
-  if (sloped && slices === undefined)
-    throw new InputError('solver.slices', 'is needed for the sloped layers of a finite target');
-
-  gainWarnings(problem).forEach((warning) => onWarning(warning));
-  if (orders < needed)
-    onWarning(
-      `the finite target needs at least ${needed} orders to hold the waves that travel in it; raise solver.orders.`,
-    );
-  const harmonics = rectangularHarmonics(orders, 0);
-  return {
-    settings: { harmonics, slices: slices ?? 1, method: 'auto', recursion: 'star', shortcuts, used: new Set() },
-    truncation: { orders: [orders, 0], harmonics: harmonics.count, ...(sloped && { slices }), finite: problem.finite },
-  };
-}
-
-// A tape keeps every matrix of every slice, so a batch's size counts the slices too.
-const ENTRIES_PER_BATCH = 1e5;
-
-export function finiteBatches(
-  problem: FiniteProblem,
-  { harmonics, slices }: { harmonics: { count: number }; slices: number },
-): number[][] {
-  const cuts = leavesOf(problem.strata).reduce(
-    (sum, leaf) => sum + (leaf.kind === 'shapes' ? (leaf.slices ?? slices) : 1),
-    0,
-  );
-  const size = Math.max(1, Math.floor(ENTRIES_PER_BATCH / (cuts * harmonics.count ** 2)));
-  const points = Array.from({ length: countPoints(problem) }, (_, point) => point);
-  return Array.from({ length: Math.ceil(points.length / size) }, (_, k) => points.slice(k * size, (k + 1) * size));
-}

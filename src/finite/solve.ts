@@ -4,28 +4,32 @@ import type { Structure } from '../geometry/structure.js';
 import { maskOf, minus, plus, product } from '../linalg/arithmetic.js';
 import { entry, squaredModulus, type Complex } from '../linalg/complex.js';
 import { checkChoice, checkKeys, NumberReader, POSITIVE, type Scalar } from '../linalg/input.js';
-import { refuseHigherDerivatives, varies } from '../linalg/tape.js';
+import { isRecording, refuseHigherDerivatives, varies } from '../linalg/tape.js';
 import { scoped } from '../linalg/tree.js';
+import { batchesOf, checkMemory, type Need } from '../rcwa/budget.js';
 import { RANGES, readAxis, type Axis, type Light } from '../rcwa/light.js';
 import { statesOf } from '../rcwa/polarization.js';
 import { readProblem } from '../rcwa/problem.js';
-import { overBatches, timesColumns } from '../rcwa/response.js';
+import { overBatches, respond, timesColumns } from '../rcwa/response.js';
 import { otherSide } from '../rcwa/scatter.js';
 import { checkOptions, type Listeners, type Settings, type SolverOptions } from '../rcwa/settings.js';
 import { solutionOf, type Amplitudes, type Solution } from '../rcwa/solution.js';
+import type { Collection } from './aperture.js';
 import { squaredAlong } from './background.js';
 import { patternAt } from './far-field.js';
 import { nearField } from './near-field.js';
-import { respondFinite } from './response.js';
+import type { FiniteResponse } from './response.js';
 import { sceneOf, type Scene } from './scene.js';
-import { finiteBatches, finiteTruncation, readFinite } from './settings.js';
-import type { Finite, FiniteProblem, FiniteTruncation } from './settings.js';
+import { readFinite, type Finite, type FiniteProblem, type FiniteTruncation } from './settings.js';
+import { finiteScheme, finiteTruncation } from './truncation.js';
 
 export type FiniteOptions = Finite &
-  Pick<SolverOptions, 'slices' | 'shortcuts'> & { orders: number } & Pick<Listeners, 'onWarning'>;
+  Pick<SolverOptions, 'slices' | 'tolerance' | 'shortcuts' | 'memoryLimit'> & { orders?: number } & Listeners;
 
 /** By default `reflection`: the half-space from which the light comes. */
 type Where = { of?: 'reflection' | 'transmission' };
+
+const needNow = (): Need => ({ derivative: isRecording(), allPoints: isRecording() });
 
 const ORDER_METHODS = [
   'reflectance',
@@ -72,10 +76,22 @@ export function finiteSolution(
     refuseHigherDerivatives(1);
     return scoped(() => work(read()));
   };
-  const inScenes = (problem: FiniteProblem, work: (scene: Scene) => tf.Tensor): tf.Tensor =>
-    overBatches(problem, settings, finiteBatches(problem, settings), (batch) =>
+  const respondTo = (problem: FiniteProblem & { collection?: Collection }): FiniteResponse => {
+    checkMemory(problem, settings, needNow());
+    return respond(problem, settings);
+  };
+  /** `wanted` says how much is asked for, for the memory budget. */
+  const inScenes = (
+    problem: FiniteProblem,
+    wanted: Partial<Settings>,
+    work: (scene: Scene) => tf.Tensor,
+  ): tf.Tensor => {
+    const size = { ...settings, ...wanted };
+    checkMemory(problem, size, needNow());
+    return overBatches(problem, settings, batchesOf(problem, size, false), (batch) =>
       work(sceneOf(batch as FiniteProblem, settings)),
     );
+  };
   /** From [points, polarizations, …] to the light's axes and a `tail`. */
   const fold = ({ shape, polarizationAxis }: FiniteProblem, tensor: tf.Tensor, tail: number[] = []): tf.Tensor =>
     tf.reshape(tensor, [...shape, ...(polarizationAxis ? [tensor.shape[1]!] : []), ...tail]);
@@ -84,7 +100,7 @@ export function finiteSolution(
     truncation,
     orders: () =>
       solving((problem) => {
-        const solution = solutionOf(problem, respondFinite(problem, settings), settings, truncation);
+        const solution = solutionOf(problem, respondTo(problem), settings, truncation);
         // The rest of a periodic solution would look into a periodic structure. `tensors` keeps the result alive.
         const kept = new Set<string>([...ORDER_METHODS, 'dispose', 'tensors']);
         return Object.fromEntries(Object.entries(solution).filter(([name]) => kept.has(name))) as unknown as Solution;
@@ -94,7 +110,9 @@ export function finiteSolution(
         checkKeys(directions, '', ['angle', 'of']);
         const angles = readAxis(directions.angle, 'angle', RANGES.theta);
         const side = isReflection(directions) ? problem.side : otherSide(problem.side);
-        const jones = inScenes(problem, (scene) => patternAt(scene, side, tf.reshape(angles, [-1])));
+        const jones = inScenes(problem, { scheme: finiteScheme(angles.size) }, (scene) =>
+          patternAt(scene, side, tf.reshape(angles, [-1])),
+        );
         const amplitudes = tf.transpose(timesColumns(jones, statesOf(problem)), [2, 0, 3, 1, 4]);
         const [s, p] = tf.unstack(amplitudes).map((part) => fold(problem, part, [...angles.shape, 2]));
         return { s, p, intensity: plus(squaredModulus(s), squaredModulus(p)) };
@@ -104,7 +122,7 @@ export function finiteSolution(
         checkKeys(lens, '', ['aperture', 'of']);
         const aperture = new NumberReader().read(lens.aperture, 'aperture', POSITIVE);
         const quantity = isReflection(lens) ? 'R' : 'T';
-        const response = respondFinite({ ...problem, collection: { aperture, quantities: [quantity] } }, settings);
+        const response = respondTo({ ...problem, collection: { aperture, quantities: [quantity] } });
         const along = tf.reshape(squaredAlong(sceneOf(problem, settings).incident), [-1, 1]);
         const enters = maskOf(minus(tf.square(aperture), along), (value) => value >= 0);
         const scattered = response.scattered![quantity]!;
@@ -119,8 +137,9 @@ export function finiteSolution(
           if (varies(axis)) throw new InputError(name, 'the field of a finite target has no derivative by position');
           return axis;
         });
+        const planes = (problem.finite.discretization === 'classical' ? z : x).size;
         const both = timesColumns(
-          inScenes(problem, (scene) => nearField(scene, problem.finite, { x, z })),
+          inScenes(problem, { planes }, (scene) => nearField(scene, problem.finite, { x, z })),
           statesOf(problem),
         );
         const parts = tf.reshape(both, [both.shape[0], 2, 3, x.size * z.size, -1, 2]);
@@ -134,12 +153,25 @@ export function finiteSolution(
 
 /** Scatters `light` from some periods of `structure`. Each layer's background medium goes on outside them. */
 export function solveFinite(structure: Structure, light: Light, options: FiniteOptions): FiniteSolution {
-  checkKeys(options, 'options', ['lines', 'discretization', 'matched', 'orders', 'slices', 'shortcuts', 'onWarning']);
+  checkKeys(options, 'options', [
+    'lines',
+    'discretization',
+    'matched',
+    'orders',
+    'slices',
+    'tolerance',
+    'shortcuts',
+    'memoryLimit',
+    'onWarning',
+    'onProgress',
+  ]);
   const { lines, discretization, matched, ...solver } = options;
-  checkOptions(solver, ['onWarning']);
+  checkOptions(solver, ['onWarning', 'onProgress']);
   const finite = readFinite({ lines, discretization, matched });
   const read = (): FiniteProblem => ({ ...readProblem(structure, light), finite });
-  const { settings, truncation } = scoped(() => finiteTruncation(read(), solver));
-
+  const { settings, truncation } = scoped(() => ({
+    ...finiteTruncation(read(), solver, needNow()),
+    response: undefined,
+  }));
   return finiteSolution(read, settings, truncation);
 }

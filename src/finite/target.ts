@@ -1,7 +1,9 @@
 import tf from '../backends/tfjs.cjs';
 import { InputError } from '../errors.js';
+import type { CheckedLattice } from '../geometry/lattice.js';
 import { isBox, sizeAt } from '../geometry/shapes.js';
-import { figuresAt, MAX_SLICES, type Leaf, type Stratum } from '../geometry/structure.js';
+import { figuresAt, leavesOf, MAX_SLICES } from '../geometry/structure.js';
+import type { CheckedStructure, Leaf, Stratum } from '../geometry/structure.js';
 import { largest, minus, over, plus, product, smallest } from '../linalg/arithmetic.js';
 import { broadcast, type Complex } from '../linalg/complex.js';
 import { exact, valueOf } from '../linalg/exact.js';
@@ -43,11 +45,29 @@ export const middleOf = ({ from, to }: Span): Real => product(plus(from.at, to.a
 /** Edges that coincide keep their order, so that a line of no width can grow. */
 export const inOrder = (edges: Edge[]): Edge[] => [...new Set(edges)].sort((a, b) => a.value - b.value);
 
-function checkSupported({ periods, media }: Problem): void {
+/** Throws if the structure cannot be the period of a finite target. */
+export function checkSupported({ periods, media, strata }: CheckedStructure): void {
   if (periods.length !== 1) throw new InputError('lattice', 'a finite target needs one period, the pitch of its lines');
   const tensor = media.find(({ medium }) => !isSimple(medium));
   if (tensor) throw new InputError(tensor.key, 'must be isotropic and not magnetic in a finite target');
+  if (countLeaves(strata) > MAX_SLICES)
+    throw new InputError('layers', `a finite target may have ${MAX_SLICES} layers at most, counting repeats`);
+  for (const leaf of leavesOf(strata)) {
+    if (leaf.kind === 'pixels') throw new InputError('layers', 'pixels have no background to surround a finite target');
+    if (leaf.kind === 'film' && leaf.incoherent)
+      throw new InputError('layers', 'a finite target cannot have an incoherent film');
+    if (leaf.kind === 'shapes' && !leaf.figures.every(isBox))
+      throw new InputError('layers', 'a finite target can have lines only');
+  }
 }
+
+/** The centre and the width of each line, at a height from 0 to 1 through its layer. */
+export const linesAt = (leaf: Leaf, height: number, lattice: CheckedLattice): tf.Tensor[][] =>
+  leaf.kind === 'shapes'
+    ? figuresAt(leaf, height, lattice)
+        .filter(isBox)
+        .map(([alongX]) => [alongX.center, sizeAt(alongX, height)])
+    : [];
 
 const countLeaves = (strata: Stratum[]): number =>
   strata.reduce((sum, each) => sum + (each.kind === 'repeat' ? each.count * countLeaves(each.strata) : 1), 0);
@@ -69,8 +89,6 @@ function visible(lines: (Span & { medium: Medium })[], background: Medium): (Spa
 /** `slices` is for sloped layers that state none. */
 export function targetOf(problem: Problem, slices: number): Target {
   checkSupported(problem);
-  if (countLeaves(problem.strata) > MAX_SLICES)
-    throw new InputError('layers', `a finite target may have ${MAX_SLICES} layers at most, counting repeats`);
   const wavenumber = tf.reshape(over(2 * Math.PI, problem.points.wavelength), [-1, 1, 1, 1]);
   const edgeOf = (length: tf.Tensor): Edge => {
     if (smallest(length) !== largest(length))
@@ -84,17 +102,13 @@ export function targetOf(problem: Problem, slices: number): Target {
   const films: Film[] = [{ from: depth, to: depth, eps: epsOf(problem.superstrate) }];
   const levels: Level[] = [];
   for (const leaf of unrolled(problem.strata)) {
-    if (leaf.kind === 'pixels') throw new InputError('layers', 'pixels have no background to surround a finite target');
-    if (leaf.kind === 'film' && leaf.incoherent)
-      throw new InputError('layers', 'a finite target cannot have an incoherent film');
     const [top, thickness, layer] = [depth, edgeOf(leaf.thickness), films.length];
     const count = leaf.kind === 'shapes' ? (leaf.slices ?? slices) : 1;
     for (let slice = 0; slice < count; slice++) {
       const z = { from: depth, to: moved(top, thickness, (slice + 1) / count) };
       const height = 1 - (slice + 0.5) / count;
-      const lines = (leaf.kind === 'shapes' ? figuresAt(leaf, height, problem) : []).map((figure, k) => {
-        if (!isBox(figure)) throw new InputError('layers', 'a finite target can have lines only');
-        const [center, width] = [figure[0].center, sizeAt(figure[0], height)].map(edgeOf);
+      const lines = linesAt(leaf, height, problem).map((line, k) => {
+        const [center, width] = line.map(edgeOf);
         return { from: moved(center, width, -0.5), to: moved(center, width, 0.5), medium: leaf.media[k + 1] };
       });
       const bricks = visible(lines, leaf.media[0]).map(({ medium, ...x }) => ({ x, z, eps: epsOf(medium), layer }));

@@ -70,7 +70,11 @@ function planeThrough(layer: Leaf, height: number, lattice: CheckedLattice): Pla
 }
 
 /** Returns the plane at a depth: the same function throughout a slice. `slices` is for layers that state none. */
-export function planeFinder(structure: CheckedStructure, slices = SMOOTH_SLICES): (z: number) => Plane {
+export function planeFinder(
+  structure: CheckedStructure,
+  slices = SMOOTH_SLICES,
+  through = planeThrough,
+): (z: number) => Plane {
   const [above, below] = [structure.superstrate, structure.substrate].map((medium) => () => ({ medium }));
   const known = new Map<Leaf, Plane[]>();
   const within = (strata: Stratum[], z: number): Plane | undefined => {
@@ -84,7 +88,7 @@ export function planeFinder(structure: CheckedStructure, slices = SMOOTH_SLICES)
       const count = stratum.kind === 'shapes' ? (stratum.slices ?? slices) : 1;
       const slice = Math.floor((z / depth) * count);
       const planes = known.get(stratum) ?? known.set(stratum, []).get(stratum)!;
-      return (planes[slice] ??= planeThrough(stratum, 1 - (slice + 0.5) / count, structure));
+      return (planes[slice] ??= through(stratum, 1 - (slice + 0.5) / count, structure));
     }
     return undefined;
   };

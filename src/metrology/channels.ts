@@ -1,6 +1,7 @@
 import tf from '../backends/tfjs.cjs';
 import { InputError } from '../errors.js';
-import type { Collection, FiniteResponse } from '../finite/response.js';
+import type { Collection } from '../finite/aperture.js';
+import type { FiniteResponse } from '../finite/response.js';
 import { maskOf, minus, over, plus, product } from '../linalg/arithmetic.js';
 import { complex, entry, real, type Complex } from '../linalg/complex.js';
 import { matMul } from '../linalg/dense.js';

@@ -2,7 +2,8 @@ import { hasSlope } from '../geometry/shapes.js';
 import type { Stratum } from '../geometry/structure.js';
 import { scoped } from '../linalg/tree.js';
 import { checkOptions, type Listeners, type SolverOptions } from '../rcwa/settings.js';
-import { chooseTruncation, suitsCircle, type Truncation } from '../rcwa/truncation.js';
+import { suitsCircle, type Truncation } from '../rcwa/truncation.js';
+import { truncationFor } from './extent.js';
 import { collectingWarnings, readModel, type Model } from './model.js';
 import { problemAt } from './results.js';
 
@@ -24,14 +25,14 @@ export async function converge<Name extends string>(
   model: Model<Name>,
   { tolerance = model.solver?.tolerance, ...listeners }: Listeners & Pick<SolverOptions, 'tolerance'> = {},
 ): Promise<Convergence> {
-  const checked = readModel(model);
+  const checked = readModel(model, { finite: true });
   const solver = { ...model.solver, orders: undefined, harmonics: undefined, slices: undefined, tolerance };
   checkOptions(solver);
   const { warnings, ...collecting } = collectingWarnings(listeners);
   return scoped(() => {
     const stated = problemAt(checked, [], []);
     const problem = { ...stated, strata: stated.strata.map(withoutSlices) };
-    const { truncation } = chooseTruncation(
+    const { truncation } = truncationFor(
       problem,
       { ...solver, ...collecting },
       { derivative: false, allPoints: false },

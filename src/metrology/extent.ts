@@ -1,26 +1,17 @@
-import { respondFinite } from '../finite/response.js';
-import { finiteBatches, finiteTruncation, isFiniteProblem } from '../finite/settings.js';
-import { batchesOf } from '../rcwa/budget.js';
+import { isFiniteProblem } from '../finite/settings.js';
+import { finiteTruncation } from '../finite/truncation.js';
 import type { Problem } from '../rcwa/problem.js';
-import { respond, type Response } from '../rcwa/response.js';
-import type { Settings } from '../rcwa/settings.js';
-import { solveProblem } from '../rcwa/solve.js';
+import type { SolverOptions } from '../rcwa/settings.js';
 import { chooseTruncation } from '../rcwa/truncation.js';
 
-// The steps of a solve, for a structure that is either periodic or finite.
-
-export const responseOf = (problem: Problem, settings: Settings): Response =>
-  isFiniteProblem(problem) ? respondFinite(problem, settings) : respond(problem, settings);
-
-export const batchesFor: typeof batchesOf = (problem, size, derivative) =>
-  isFiniteProblem(problem) ? finiteBatches(problem, size) : batchesOf(problem, size, derivative);
-
+/** For a structure that is either periodic or finite. Its settings lead every later step to the right solver. */
 export const truncationFor: typeof chooseTruncation = (problem, options, need) =>
-  isFiniteProblem(problem) ? finiteTruncation(problem, options) : chooseTruncation(problem, options, need);
+  isFiniteProblem(problem) ? finiteTruncation(problem, options, need) : chooseTruncation(problem, options, need);
 
-export const solveEither: typeof solveProblem = (problem, options) => {
-  if (!isFiniteProblem(problem)) return solveProblem(problem, options);
-  const { settings, truncation } = finiteTruncation(problem, options);
-  const onFraction = (fraction: number): void => options.onProgress?.({ stage: 'solving', fraction });
-  return { response: respondFinite(problem, { ...settings, onFraction }), settings, truncation };
-};
+/** Throws if a stated truncation does not suit the problem or the memory. Nothing is solved. */
+export function checkTruncation(problem: Problem, options: SolverOptions, derivative: boolean): void {
+  const isStated = (options.orders ?? options.harmonics) !== undefined;
+  if (!isStated && !isFiniteProblem(problem)) return;
+  const quietly = { ...options, ...(!isStated && { orders: 1 }), slices: options.slices ?? 1, onWarning() {} };
+  truncationFor(problem, quietly, { derivative, allPoints: false, withoutDeviceUse: true });
+}

@@ -140,10 +140,7 @@ export function readModel<Name extends string>(
       'only solve, sensitivity and plot take a beam or a dipole; in the library, use radiate',
     );
   if (!finite && model.finite !== undefined)
-    throw new InputError(
-      'finite',
-      'only solve, sensitivity, tolerances, predict, precision and fit take a finite target, under plane waves',
-    );
+    throw new InputError('finite', 'a finite target has no designs, resonances, bands, beams or dipoles');
   checkOptions(model.solver ?? {});
   const variables = readParameters(model.parameters);
   const maker: CheckedModel['maker'] = (chosen, values) => {

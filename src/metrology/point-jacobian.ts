@@ -4,10 +4,10 @@ import { broadcast } from '../linalg/complex.js';
 import { constant, exact, valuesOf } from '../linalg/exact.js';
 import { linearize, unitDirections, type Direction } from '../linalg/linearize.js';
 import { scoped, tensorsIn, withTensors } from '../linalg/tree.js';
+import { batchesOf } from '../rcwa/budget.js';
 import { atPoints, countPoints, type Problem } from '../rcwa/problem.js';
-import type { Response } from '../rcwa/response.js';
+import { respond, type Response } from '../rcwa/response.js';
 import type { Settings } from '../rcwa/settings.js';
-import { batchesFor, responseOf } from './extent.js';
 
 /** Some quantities of each point. `observe` returns [points, count], and is told which points it has. */
 export interface Observation<P extends Problem = Problem> {
@@ -35,7 +35,7 @@ function differentiateBatch<P extends Problem>(
       problem,
       tensors.map((tensor, i) => inputs[moving.indexOf(i)] ?? tensor),
     );
-    return [observation.observe(responseOf(moved, settings), points, moved)];
+    return [observation.observe(respond(moved, settings), points, moved)];
   };
   if (moving.length === 0)
     return { values: valuesOf(evaluate([])[0]), derivatives: tangents.map(() => new Float64Array(size)) };
@@ -118,7 +118,7 @@ export function pointJacobian<P extends Problem>(
       () => new Float64Array(count * observation.count),
     );
     let done = 0;
-    for (const points of batchesFor(moving.problem, settings, parameters.length > 0)) {
+    for (const points of batchesOf(moving.problem, settings, parameters.length > 0)) {
       const onFraction = (fraction: number): void =>
         settings.onFraction?.((done + 0.5 * fraction * points.length) / count);
       const part = scoped(() =>

@@ -9,11 +9,12 @@ import { ellipsometryOf } from '../rcwa/ellipsometry.js';
 import type { Light } from '../rcwa/light.js';
 import { isLinear, POLARIZATIONS, readPolarizations, type Polarization } from '../rcwa/polarization.js';
 import { countPoints, readProblem, type Problem } from '../rcwa/problem.js';
-import type { Response } from '../rcwa/response.js';
+import { respond, type Response } from '../rcwa/response.js';
 import type { Listeners, Settings, Shortcut } from '../rcwa/settings.js';
 import { solutionOf } from '../rcwa/solution.js';
+import { solveProblem } from '../rcwa/solve.js';
 import type { Truncation } from '../rcwa/truncation.js';
-import { responseOf, solveEither, truncationFor } from './extent.js';
+import { truncationFor } from './extent.js';
 import {
   collectingWarnings,
   differentiated,
@@ -159,7 +160,7 @@ export async function simulate<Name extends string>(model: Model<Name>, listener
   const { warnings, ...collecting } = collectingWarnings(listeners);
   return scoped(() => {
     const problem = problemAt(checked, [], []);
-    const { response, settings, truncation } = solveEither(problem, { ...model.solver, ...collecting });
+    const { response, settings, truncation } = solveProblem(problem, { ...model.solver, ...collecting }, truncationFor);
     const observation = everything(problem, settings);
     const points = Array.from({ length: countPoints(problem) }, (_, point) => point);
     const table = { values: valuesOf(observation.observe(response, points, problem)), derivatives: [] };
@@ -193,7 +194,7 @@ export async function sensitivity<Name extends string>(
     const outputsAt = (values: tf.Tensor[]): OutputTensors => {
       checkMemory(problem, settings, { derivative: true, allPoints: true });
       const moved = problemAt(checked, chosen, values);
-      const solution = methodsOf(moved, responseOf(moved, settings), settings, chosenTruncation.truncation);
+      const solution = methodsOf(moved, respond(moved, settings), settings, chosenTruncation.truncation);
       return evaluateOutputs(solution, checked.at(chosen, values).outputs!);
     };
     const more = model.outputs ? withSlopes(outputsAt, chosen) : [];

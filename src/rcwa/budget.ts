@@ -4,15 +4,10 @@ import { hasOnlyFilms, type Stratum } from '../geometry/structure.js';
 import { largest, smallest } from '../linalg/arithmetic.js';
 import { valuesOf } from '../linalg/exact.js';
 import { countPoints, type Problem } from './problem.js';
-import type { Settings } from './settings.js';
+import type { Size } from './settings.js';
 
 /** Points are solved in batches of at most this many bytes, unless one point alone needs more. */
 const BATCH_BYTES = 2 ** 30;
-
-/** What the size of a solve depends on. It is known before the harmonics are listed. */
-export type Size = Pick<Settings, 'slices' | 'method' | 'shortcuts' | 'memoryLimit' | 'planes'> & {
-  harmonics: { count: number; extent: readonly number[] };
-};
 
 /** How many matrices of the full size a solve holds at its peak, for each point. Symmetry is not counted on. */
 function matricesHeld({ strata, periods }: Problem, size: Size, derivative: boolean): number {
@@ -38,6 +33,7 @@ function matricesHeld({ strata, periods }: Problem, size: Size, derivative: bool
 }
 
 function bytesPerPoint(problem: Problem, size: Size, derivative: boolean): number {
+  if (size.scheme) return size.scheme.bytesPerPoint(problem, size, derivative);
   const { count } = size.harmonics;
   const filmsOnly = size.shortcuts && hasOnlyFilms(problem);
   return (

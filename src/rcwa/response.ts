@@ -128,4 +128,4 @@ export function overBatches<T>(
 
 /** Solves every point, in batches that fit the memory budget. */
 export const respond = (problem: Problem, settings: Settings): Response =>
-  overBatches(problem, settings, batchesOf(problem, settings, false), respondAtOnce);
+  overBatches(problem, settings, batchesOf(problem, settings, false), settings.scheme?.respondAtOnce ?? respondAtOnce);

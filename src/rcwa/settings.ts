@@ -4,7 +4,9 @@ import { checkChoice, checkKeys, checkList, checkValues, checkWhole, POSITIVE } 
 import type { Device } from '../linalg/placement.js';
 import { FACTORIZATIONS, type Factorization } from './factorization.js';
 import type { Harmonics } from './harmonics.js';
+import type { Problem } from './problem.js';
 import { RECURSIONS, type Recursion } from './recursions.js';
+import type { Response } from './response.js';
 import { METHODS, type Method } from './slab.js';
 
 export interface SolverOptions {
@@ -51,6 +53,17 @@ export type Shortcut =
   | 'doubling'
   | 'adjoint';
 
+/** What the size of a solve depends on. It is known before the harmonics are listed. */
+export type Size = Pick<Settings, 'slices' | 'method' | 'shortcuts' | 'memoryLimit' | 'planes' | 'scheme'> & {
+  harmonics: { count: number; extent: readonly number[] };
+};
+
+/** A solver that takes the periodic one's place in batches, memory budgets and searches. */
+export interface Scheme {
+  respondAtOnce(problem: Problem, settings: Settings): Response;
+  bytesPerPoint(problem: Problem, size: Size, derivative: boolean): number;
+}
+
 /** Everything about a solve that is not a number of the model. */
 export interface Settings {
   harmonics: Harmonics;
@@ -65,6 +78,7 @@ export interface Settings {
   device?: Device;
   /** On how many planes fields are wanted, for the memory budget. */
   planes?: number;
+  scheme?: Scheme;
   /** Collects the shortcuts taken. */
   used: Set<Shortcut>;
   onFraction?(fraction: number): void;

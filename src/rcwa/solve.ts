@@ -12,10 +12,11 @@ import { chooseTruncation, type Truncation } from './truncation.js';
 export function solveProblem(
   problem: Problem,
   options: SolverOptions & Listeners,
+  choose = chooseTruncation,
 ): { response: Response; settings: Settings; truncation: Truncation } {
   const recording = isRecording();
   const purpose = { derivative: recording, allPoints: recording, withoutDeviceUse: true };
-  const { settings, truncation, response: found } = chooseTruncation(problem, options, purpose);
+  const { settings, truncation, response: found } = choose(problem, options, purpose);
   const solveAfresh = (): Response => {
     settings.used.clear();
     const onFraction = (fraction: number): void => options.onProgress?.({ stage: 'solving', fraction });

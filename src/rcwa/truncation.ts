@@ -7,15 +7,13 @@ import { hasOnlyFilms, leavesOf, variesAlong } from '../geometry/structure.js';
 import { largest } from '../linalg/arithmetic.js';
 import { real } from '../linalg/complex.js';
 import { valuesOf } from '../linalg/exact.js';
-import { unrecorded } from '../linalg/tape.js';
 import { scoped } from '../linalg/tree.js';
-import { checkMemory, fits, type Need } from './budget.js';
-import { circularHarmonics, rectangularHarmonics, type Harmonics } from './harmonics.js';
+import type { Need } from './budget.js';
+import { circularHarmonics } from './harmonics.js';
 import type { Problem } from './problem.js';
-import { refine, type Refinement, type Search } from './refinement.js';
-import type { Response } from './response.js';
 import { deviceUse, type DeviceUse } from './rounding.js';
 import { gainWarnings, omitsPropagatingOrders } from './sanity.js';
+import { climb, rectangle, type Candidate, type Chosen, type Ladder } from './search.js';
 import { warnOnce, type Listeners, type Settings, type SolverOptions } from './settings.js';
 
 /** The truncation of a solve, and its arithmetic. The fields from `converged` on are there if it was searched for. */
@@ -38,14 +36,13 @@ export interface Truncation {
 // Where the search gives up, by the number of axes along which the pattern varies.
 const MOST_HARMONICS = [1, 601, 1300];
 const GROWTH = [1, 1.5, 1.3];
-const SLICE_COUNTS = [4, 8, 16, 32, 64, 128, 256];
 
 /** Whether any layer has edges across each axis. */
 const varyingAxes = ({ strata }: Problem): boolean[] =>
   [0, 1].map((axis) => leavesOf(strata).some((layer) => variesAlong(layer)[axis]));
 
 /** Growing orders, starting past the last one that propagates in any medium. */
-function ladder(problem: Problem, varying: boolean[], growth: number): (step: number) => number[] {
+function growingOrders(problem: Problem, varying: boolean[], growth: number): (step: number) => number[] {
   const media = [problem.superstrate, problem.substrate, ...problem.media.map(({ medium }) => medium)];
   const index = Math.sqrt(Math.max(...media.map(({ permittivity }) => scoped(() => largest(real(permittivity))))));
   const first = varying.map((varies, axis) =>
@@ -54,9 +51,6 @@ function ladder(problem: Problem, varying: boolean[], growth: number): (step: nu
   return (step) =>
     first.map((order) => order && Math.max(Math.round(order * growth ** step), Math.round(order) + step));
 }
-
-/** A truncation's size, which is checked before its harmonics are listed. */
-type Candidate = { count: number; extent: number[]; list(): Harmonics };
 
 function circle(problem: Problem, count: number): Candidate {
   const [x, y] = problem.periods.map((period) => valuesOf(period)[0]);
@@ -79,10 +73,6 @@ function stated(problem: Problem, { orders, harmonics }: SolverOptions): Candida
   return rectangle([m, n]);
 }
 
-function rectangle([m, n]: number[]): Candidate {
-  return { count: (2 * m + 1) * (2 * n + 1), extent: [m, n], list: () => rectangularHarmonics(m, n) };
-}
-
 /** Whether a search keeps its orders in a circle, which has the symmetry of any lattice and suits round shapes. */
 export const suitsCircle = ({ strata, oblique }: Problem): boolean =>
   oblique !== undefined || leavesOf(strata).some((layer) => layer.kind === 'shapes' && !layer.figures.every(isBox));
@@ -93,16 +83,7 @@ export function holding(solver: SolverOptions = {}, { orders, harmonics, slices 
   return { ...solver, slices, orders: isBox ? orders : undefined, harmonics: isBox ? undefined : harmonics };
 }
 
-/** Throws if a stated truncation does not suit the problem or the memory. Nothing is solved. */
-export function checkTruncation(problem: Problem, options: SolverOptions, derivative: boolean): void {
-  if (!stated(problem, options)) return;
-  const quietly = { ...options, slices: options.slices ?? 1, onWarning() {} };
-  chooseTruncation(problem, quietly, { derivative, allPoints: false, withoutDeviceUse: true });
-}
-
-export type Chosen = { settings: Settings; truncation: Truncation; response?: Response };
-
-interface Purpose extends Need {
+export interface Purpose extends Need {
   allOrdersLit?: boolean;
   /** In double precision, whatever the backend has. */
   double?: boolean;
@@ -128,89 +109,43 @@ function deviceFor(
 
 /** Settles the orders and slices: those stated, or by a search for the tolerance in every efficiency. */
 export function chooseTruncation(problem: Problem, options: SolverOptions & Listeners, need: Purpose): Chosen {
-  const { factorization, method = 'auto', recursion = 'star', tolerance = 1e-3, memoryLimit } = options;
+  const { factorization, method = 'auto', recursion = 'star', memoryLimit } = options;
   const { onWarning = warnOnce } = options;
   const shortcuts = (options.shortcuts ?? true) && recursion === 'star';
   const device = deviceFor(problem, options, need);
   const varying = varyingAxes(problem);
   const axes = varying.filter(Boolean).length;
-  const ordersAt = ladder(problem, varying, GROWTH[axes]);
+  const ordersAt = growingOrders(problem, varying, GROWTH[axes]);
   const candidateAt = (step: number): Candidate => {
     const box = rectangle(ordersAt(step));
     return axes === 2 && suitsCircle(problem) ? circle(problem, Math.round((Math.PI / 4) * box.count)) : box;
   };
   // Without a pattern no order but the specular one is lit, whatever is asked for.
   const given = axes === 0 && !need.allOrdersLit ? rectangle([0, 0]) : stated(problem, options);
-  const sloped = leavesOf(problem.strata).some((stratum) => stratum.kind === 'shapes' && stratum.slices === undefined);
-
-  const settingsFor = (harmonics: Candidate, slices: number, required: boolean): Settings | undefined => {
-    const size = { harmonics, slices, method, shortcuts, memoryLimit };
-    if (required) checkMemory(problem, size, need, options.harmonics ? 'solver.harmonics' : 'solver.orders');
-    else if (!fits(problem, size, need)) return undefined;
-    return { ...size, harmonics: harmonics.list(), factorization, recursion, device, used: new Set() };
-  };
 
   gainWarnings(problem).forEach((warning) => onWarning(warning));
-  const searches: Refinement[] = [];
-  const run = (search: Search): Settings => {
-    searches.push(unrecorded(() => refine(problem, search, options)));
-    return searches.at(-1)!.steps.at(-1)!.settings;
-  };
-  let settings = settingsFor(given ?? candidateAt(0), options.slices ?? 1, true)!;
-  if (given && omitsPropagatingOrders(problem, settings.harmonics, varying)) {
-    onWarning(
-      `the truncation leaves out orders that propagate in the ${problem.side}; raise solver.orders, or check the unit.`,
-    );
-  } else if (!given && settings.harmonics.count > MOST_HARMONICS[axes]) {
-    onWarning(
-      `the period spans so many wavelengths that ${settings.harmonics.count} harmonics are needed to begin with; check the unit.`,
-    );
-  }
-  if (sloped && options.slices === undefined) {
-    const harmonics = given ?? candidateAt(axes === 1 ? 2 : 0);
-    settings = run({
-      at: (step) => (step < SLICE_COUNTS.length ? settingsFor(harmonics, SLICE_COUNTS[step], step === 0) : undefined),
-      growth: 2,
-      tolerance: given ? tolerance : tolerance / 2,
-      describe: ({ slices }) => `trying ${slices} slices`,
-    });
-  }
-  if (!given) {
-    const { slices } = settings;
-    settings = run({
-      at: (step) => {
-        const harmonics = candidateAt(step);
-        return step === 0 || harmonics.count <= MOST_HARMONICS[axes]
-          ? settingsFor(harmonics, slices, step === 0)
-          : undefined;
-      },
-      growth: GROWTH[axes],
-      tolerance: tolerance - Math.min(searches[0]?.error ?? 0, tolerance / 2),
-      describe: ({ harmonics }) => `trying ${harmonics.count} harmonics`,
-    });
-  }
-
-  const describe = ({ harmonics, slices }: Settings): Pick<Truncation, 'orders' | 'harmonics' | 'slices'> => ({
-    orders: [...harmonics.extent],
-    harmonics: harmonics.count,
-    ...(sloped && { slices }),
-  });
-  const truncation: Truncation = describe(settings);
-  if (searches.length) {
-    const error = searches.reduce((sum, search) => sum + search.error, 0);
-    Object.assign(truncation, { converged: error <= tolerance }, Number.isFinite(error) && { error });
-    truncation.history = searches.flatMap(({ steps }) =>
-      steps.map(({ settings: tried, ...found }) => ({ ...describe(tried), ...found })),
-    );
-    if (!truncation.converged) {
-      const estimate = Number.isFinite(error) ? `about ${error.toPrecision(1)}` : 'unknown';
+  const onStart = ({ harmonics }: Settings): void => {
+    if (given && omitsPropagatingOrders(problem, harmonics, varying)) {
       onWarning(
-        `no truncation good to ${tolerance.toExponential()} was found: with orders [${truncation.orders.join(', ')}]` +
-          `${sloped ? ` and ${settings.slices} slices` : ''} the error is ${estimate}. State solver.orders to go further.`,
+        `the truncation leaves out orders that propagate in the ${problem.side}; raise solver.orders, or check the unit.`,
+      );
+    } else if (!given && harmonics.count > MOST_HARMONICS[axes]) {
+      onWarning(
+        `the period spans so many wavelengths that ${harmonics.count} harmonics are needed to begin with; check the unit.`,
       );
     }
-  }
-  const response = searches.at(-1)?.response;
-  if (device && !need.withoutDeviceUse) truncation.device = deviceUse(problem, settings, onWarning, response);
-  return { settings, truncation, response };
+  };
+  const ladder: Ladder = {
+    given,
+    at: candidateAt,
+    growth: GROWTH[axes],
+    mostHarmonics: MOST_HARMONICS[axes],
+    stepForSlices: axes === 1 ? 2 : 0,
+    settings: { factorization, method, recursion, shortcuts, memoryLimit, device },
+    onStart,
+  };
+  const chosen = climb(problem, ladder, options, need);
+  if (device && !need.withoutDeviceUse)
+    chosen.truncation.device = deviceUse(problem, chosen.settings, onWarning, chosen.response);
+  return chosen;
 }

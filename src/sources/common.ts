@@ -8,7 +8,8 @@ import { mapTensors, scoped, tensorsIn } from '../linalg/tree.js';
 import type { Problem } from '../rcwa/problem.js';
 import { checkOptions, type Listeners, type SolverOptions } from '../rcwa/settings.js';
 import { fieldsFrom, readPositions, type CheckedPositions, type Fields, type Positions } from '../rcwa/synthesis.js';
-import { chooseTruncation, type Chosen, type Truncation } from '../rcwa/truncation.js';
+import type { Chosen } from '../rcwa/search.js';
+import { chooseTruncation, type Truncation } from '../rcwa/truncation.js';
 
 /** z is measured down from the top of the first layer. */
 export type Point3 = readonly [x: Scalar, y: Scalar, z: Scalar];

@@ -4,7 +4,7 @@ import { plot } from '#src/cli/commands.js';
 import { PNG } from 'pngjs';
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
-import { littrow, writeFiles } from '../helpers.js';
+import { littrow, refuses, writeFiles } from '../helpers.js';
 
 const GLASS = 'superstrate: air\nsubstrate: { n: 1.5 }\nlight: { wavelength: [500, 600] }\n';
 const WEDGE = `${GLASS}lattice: [400, 400]
@@ -67,6 +67,31 @@ test('the field stands in front of glass, and is even inside it', async () => {
   const [map] = imagesIn(await drawn(GLASS, { show: 'field' }));
   assert.equal(map(0.5, 0.6), map(0.5, 0.9));
   assert.equal(map(0.5, 0.25), [252, 255, 164]);
+});
+
+const TARGET = `${GLASS}lattice: 400
+layers: [{ thickness: 120, material: air, shapes: [{ line: 200, material: { n: 2 } }] }]
+finite: { lines: 3 }
+solver: { orders: 8 }
+`;
+
+test('a finite target ends in its pictures', async () => {
+  const [side] = imagesIn(await drawn(TARGET, {}));
+  // From −800 to 800 nm.
+  assert.equal(
+    [-750, -400, -200, 0, 200, 400, 750].map((x) => String(side((x + 800) / 1600, 0.5))),
+    [AIR, BLUE, AIR, BLUE, AIR, BLUE, AIR],
+  );
+  assert.match(await drawn(TARGET.replace('lines: 3', 'lines: 40'), {}), 'the first 12 of 40 lines');
+
+  const [map] = imagesIn(await drawn(TARGET, { show: 'field' }));
+  assert.equal(map(0.2501, 0.6), map(0.7499, 0.6));
+  assert.not.equal(map(0.2501, 0.6), map(0.5, 0.6));
+  hasTexts(await drawn(TARGET, { show: 'far-field' }), ['Scattered in reflection', 'Scattered in transmission']);
+
+  await refuses(() => drawn(TARGET, { show: 'field', plane: 'xy' }), 'InputError', /^--plane: .* plane xz/);
+  await refuses(() => drawn(TARGET, { show: 'mode' }), 'InputError', /^finite: .* resonances/);
+  await refuses(() => drawn(GLASS, { show: 'far-field' }), 'InputError', /only a finite target has a far field/);
 });
 
 test('a PNG shows the substrate below', async () => {

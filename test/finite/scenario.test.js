@@ -3,14 +3,18 @@ import {
   parseScenario,
   predict,
   radiate,
+  readSweep,
+  resonances,
   sensitivity,
   simulate,
   solve,
   solveFinite,
+  sweep,
   tolerances,
 } from 'littrow';
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
+import { place } from '../batch/support.js';
 import { air, close, littrow, numbers, refuses, writeFiles } from '../helpers.js';
 import { lines, PLANAR } from './targets.js';
 
@@ -69,18 +73,15 @@ test("an instrument's collecting aperture takes the far field's integral, and a 
 test('solve names the finite target, and what cannot solve one refuses it', async () => {
   const path = writeFiles({ 'target.yaml': TEXT });
   assert.match(littrow(['solve', path]).stdout, /3 lines in the alternative discretization/);
-  assert.match(littrow(['plot', path, '--out', `${path}.svg`]).stderr, /finite: only solve/);
   const model = parseScenario(TEXT);
-  await refuses(() => converge(model), 'InputError', /^finite: only solve/);
-  await refuses(() => radiate({ ...model, source: { dipole: { z: -10 } } }), 'InputError', /^finite: only solve/);
+  await refuses(() => resonances(model), 'InputError', /^finite: .* no designs, resonances/);
+  await refuses(() => radiate({ ...model, source: { dipole: { z: -10 } } }), 'InputError', /^finite: .* dipoles/);
   await refuses(() => simulate({ ...model, outputs: { absorption: true } }), 'InputError', /outputs.absorption/);
-  await refuses(() => simulate({ ...model, solver: {} }), 'InputError', /^solver.orders/);
   await refuses(() => simulate({ ...model, solver: { orders: 8, method: 'eig' } }), 'InputError', /^solver.method/);
 });
 
 test('what a finite target cannot be is refused', async () => {
   const [pattern] = lines().layers;
-  const sloped = { ...pattern, shapes: [{ line: { bottom: 100, top: 80 }, material: { n: 2 } }] };
   for (const [structure, options, message] of [
     [lines({ lattice: [400, 400] }), {}, /^lattice: .*one period/],
     [lines({ material: { epsDiagonal: [2, 3, 4] } }), {}, /material: must be isotropic/],
@@ -88,7 +89,9 @@ test('what a finite target cannot be is refused', async () => {
     [lines({ layers: [{ thickness: 9, density: { values: [0, 1], materials: [air, { n: 2 }] } }] }), {}, /pixels/],
     [lines({ layers: [] }), {}, /needs lines/],
     [lines({ layers: [pattern, { ...pattern, shift: 300 }] }), {}, /within one pitch/],
-    [lines({ layers: [sloped] }), {}, /^solver.slices/],
+    [lines(), { orders: 0 }, /^solver.orders: must be one positive/],
+    [lines(), { orders: undefined, lines: 500, discretization: 'classical' }, /^finite: .* try the other one/],
+    [lines(), { orders: 200, memoryLimit: 1e7 }, /^solver.orders: 401 harmonics need about .* GB/],
     [lines(), { lines: 2.5 }, /^finite.lines/],
     [lines(), { matched: { thickness: 0 } }, /^finite.matched.thickness: must be positive/],
   ])
@@ -100,6 +103,39 @@ test('what a finite target cannot be is refused', async () => {
     'InputError',
     /^substrate: is not transparent/,
   );
+});
+
+test('a sweep holds what each point gives alone', async () => {
+  const [path, at] = place(`${TEXT}sweep: { cd: [150, 210] }`);
+  await sweep(path, at('out.jsonl'), { workers: 1 });
+  close(
+    [...readSweep(at('out.jsonl'))].flatMap(({ results }) => results.map(({ R }) => R)),
+    [150, 210].flatMap((width) => numbers(library(width).orders().reflectance())),
+    1e-12,
+  );
+});
+
+test('without a stated truncation, the search meets its tolerance', async () => {
+  const [pattern, film] = lines().layers;
+  const sloped = lines({
+    layers: [{ ...pattern, shapes: [{ line: { bottom: 200, top: 120 }, material: { n: 2 } }] }, film],
+  });
+  const powers = (solution) =>
+    [solution.orders()].flatMap((orders) => [orders.reflectance(0), orders.transmittance(0)].flatMap(numbers));
+  const found = solveFinite(sloped, PLANAR, { lines: 3, tolerance: 2e-3 });
+  assert.ok(found.truncation.converged);
+  const { orders, slices } = found.truncation;
+  close(
+    powers(found),
+    powers(solveFinite(sloped, PLANAR, { lines: 3, orders: 2 * orders[0], slices: 2 * slices })),
+    2e-3,
+  );
+
+  const { recommended } = await converge(parseScenario(TEXT), { tolerance: 1e-4 });
+  const [advised, fine] = [recommended.orders, 70].map((count) =>
+    powers(solveFinite(lines(), PLANAR, { lines: 3, orders: count })),
+  );
+  close(advised, fine, 1e-4);
 });
 
 test('too few orders for the window draw a warning', () => {

@@ -8,7 +8,8 @@ import { amplitudesOf } from '../../rcwa/polarimetry.js';
 import { readState, statesOf, type Polarization } from '../../rcwa/polarization.js';
 import { timesColumns } from '../../rcwa/response.js';
 import type { Listeners, Settings, SolverOptions } from '../../rcwa/settings.js';
-import { chooseTruncation, suitsCircle, type Chosen } from '../../rcwa/truncation.js';
+import type { Chosen } from '../../rcwa/search.js';
+import { chooseTruncation, suitsCircle } from '../../rcwa/truncation.js';
 import { cellProblem } from './cell.js';
 import type { Curve } from './curve.js';
 

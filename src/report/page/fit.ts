@@ -41,7 +41,7 @@ function comparisons(model: Model, { measurements, data }: FitResult): Html[] {
     if (count === 0) return [];
     const blocks = drawComparison(
       data.filter(({ measurement }) => measurement === place),
-      unitOf({ ...model, finite: undefined }),
+      unitOf(model),
     );
     return markup`<h3>${name ?? `Measurement ${place + 1}`}</h3><p class="note">rms ${short(rms, 4)} over ${count} values.</p>${blocks.map(figure)}`;
   });

@@ -1,5 +1,4 @@
 import { ComputationError, InputError } from '../../errors.js';
-import { planeFinder } from '../../geometry/sampling.js';
 import { leavesOf } from '../../geometry/structure.js';
 import { valueOf } from '../../linalg/exact.js';
 import { scoped } from '../../linalg/tree.js';
@@ -13,11 +12,12 @@ import { short } from '../table.js';
 import { ramp } from './colors.js';
 import { boundaries, frameOf, lengthOf, middlesOf, sampleCut, widened, type Cut, type Span } from './cut.js';
 import { fieldCut } from './field-window.js';
+import { finiteFieldView, planesOf, shownNote } from './finite-view.js';
 import { BAR_WIDTH, colorBar, colorOf, type ColorScale } from './legends.js';
 import { atOneRow, rowName, unitOf, withFlags, type LitModel } from './lighting.js';
 import { frameIn, panel } from './panel.js';
 import { AXES, normalOf, type AxisName, type Request } from './request.js';
-import { structureAt } from './structure.js';
+import { linesOf, structureAt } from './structure.js';
 import type { Picture, Room } from './svg.js';
 
 type Component = NonNullable<Request['component']>;
@@ -105,10 +105,14 @@ function modeAt(stated: LitModel, row: LitModel, fields: Positions, listeners: L
 }
 
 export async function drawField(model: Model, request: Request, listeners: Listeners, room?: Room): Promise<Picture> {
-  const [lit, unit, { component = 'E2' }] = [atOneRow(model, request), unitOf(model), request];
+  const [row, unit, { component = 'E2' }] = [atOneRow(model, request), unitOf(model), request];
+  const lines = linesOf(model);
+  const finite = lines ? finiteFieldView(row, request) : undefined;
+  const lit = finite?.row ?? row;
   const { wavelength } = lit.light;
   const size = room && frameIn({ ...room, width: room.width - BAR_WIDTH });
   const cut = scoped((): Cut => {
+    if (finite) return finite.cut;
     const structure = structureAt(model, wavelength);
     if (leavesOf(structure.strata).some((layer) => layer.kind === 'film' && layer.incoherent))
       throw new InputError('--show', 'a stack with an incoherent film has no field');
@@ -122,7 +126,7 @@ export async function drawField(model: Model, request: Request, listeners: Liste
   const fields = {
     [plane[0]]: across,
     [plane[1]]: upright,
-    [normalOf(plane)]: cut.at,
+    ...(!finite && { [normalOf(plane)]: cut.at }),
   } as Partial<Positions> as Positions;
   const solved =
     request.show === 'mode'
@@ -136,13 +140,13 @@ export async function drawField(model: Model, request: Request, listeners: Liste
     return colorOf(scale, scale.decades ? Math.log10(value) : value);
   };
   const frame = frameOf(cut, unit, size);
-  const samples = scoped(() => sampleCut(cut, frame, planeFinder(structureAt(model, wavelength), solved.slices)));
+  const samples = scoped(() => sampleCut(cut, frame, planesOf(structureAt(model, wavelength), solved.slices, lines)));
   const rasters = [
     { columns: across.length, rows: upright.length, colorAt },
     boundaries(samples, isSquared(component) ? [150, 235, 255, 220] : [0, 0, 0, 200]),
   ];
   return {
-    caption: [solved.caption],
+    caption: [lines ? `${solved.caption}, on ${shownNote(lines)}` : solved.caption],
     blocks: [panel({ ...frame, rasters }), colorBar(scale, frame.height)],
   };
 }

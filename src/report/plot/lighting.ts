@@ -17,13 +17,15 @@ export type LightAxis = (typeof LIGHT_AXES)[number];
 /** A model whose light and source are plain numbers. */
 export type LitModel = Model & { light: Light; source?: Source };
 
+export type OneRow = LitModel & { light: { wavelength: number } };
+
 export type LightRow = Partial<Record<LightAxis, number> & Record<'polarization' | 'moment', string | object>>;
 
 const given = (request: Request, flags: readonly (keyof Request)[]): object =>
   Object.fromEntries(flags.filter((flag) => request[flag] !== undefined).map((flag) => [flag, request[flag]]));
 
 export const partsOf = (model: Model): ReturnType<ReturnType<typeof readModel>['at']> =>
-  readModel(model, { source: Boolean(model.source) }).at([], []);
+  readModel(model, { source: Boolean(model.source), finite: !model.source }).at([], []);
 
 export const unitOf = (model: Model): string => scoped(() => partsOf(model).structure.unit ?? 'nm').replace('um', 'µm');
 
@@ -61,7 +63,7 @@ export function pointsOf(light: Light): Record<LightAxis, Float64Array> {
 }
 
 /** The model at one row: the flags' values, and otherwise the first. */
-export function atOneRow(model: Model, request: Request): LitModel & { light: { wavelength: number } } {
+export function atOneRow(model: Model, request: Request): OneRow {
   const lit = withFlags(model, request);
   const { light, source } = lit;
   const points = pointsOf(light);

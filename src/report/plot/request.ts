@@ -1,6 +1,15 @@
 import { InputError } from '../../errors.js';
 
-export const PICTURES = ['structure', 'spectrum', 'sensitivity', 'orders', 'field', 'mode', 'bands'] as const;
+export const PICTURES = [
+  'structure',
+  'spectrum',
+  'sensitivity',
+  'orders',
+  'field',
+  'far-field',
+  'mode',
+  'bands',
+] as const;
 export const PLANES = ['xz', 'yz', 'xy'] as const;
 export const COMPONENTS = ['E2', 'H2', 'Ex', 'Ey', 'Ez', 'Hx', 'Hy', 'Hz'] as const;
 export const QUANTITIES = ['power', 'psi-delta'] as const;
@@ -27,6 +36,7 @@ const FLAGS: Record<Request['show'], (keyof Request)[]> = {
   sensitivity: [...LIGHT, 'quantity'],
   orders: [...LIGHT],
   field: [...LIGHT, 'moment', 'plane', 'component', ...AXES],
+  'far-field': [...LIGHT],
   mode: [...LIGHT, 'plane', 'component', ...AXES],
   bands: ['polarization'],
 };

@@ -1,7 +1,7 @@
 import * as Plot from '@observablehq/plot';
 import type { Point } from '../../geometry/curves.js';
-import { cellCorners, middleOfFirstPattern, planeFinder } from '../../geometry/sampling.js';
-import { leavesOf, readStructure, type CheckedStructure } from '../../geometry/structure.js';
+import { cellCorners, middleOfFirstPattern } from '../../geometry/sampling.js';
+import { hasOnlyFilms, leavesOf, readStructure, type CheckedStructure } from '../../geometry/structure.js';
 import { exact } from '../../linalg/exact.js';
 import { NumberReader } from '../../linalg/input.js';
 import { scoped } from '../../linalg/tree.js';
@@ -10,6 +10,7 @@ import type { Light } from '../../rcwa/light.js';
 import { short } from '../table.js';
 import { css } from './colors.js';
 import { frameOf, lengthOf, rasterOf, sampleCut, spanOf, widened, type Cut } from './cut.js';
+import { planesOf, shownNote, shownSpan } from './finite-view.js';
 import { legend } from './legends.js';
 import { partsOf, pointsOf, unitOf } from './lighting.js';
 import { materialKey, type Written } from './material-key.js';
@@ -22,6 +23,8 @@ interface View {
   structure: CheckedStructure;
   corners: Point[];
   slices?: number;
+  /** Of a finite target. */
+  lines?: number;
   unit: string;
   key: ReturnType<typeof materialKey>;
   /** Of the frame, if it is given. */
@@ -34,8 +37,8 @@ const CELL_EDGE = { stroke: INK, strokeWidth: 1, strokeDasharray: '5 4' };
 
 const fitted = (cut: Cut, { size }: View): Cut => (size ? widened(cut, size) : cut);
 
-function painted(cut: Cut, frame: Panel, { structure, slices, key }: View): Raster {
-  const samples = sampleCut(cut, frame, planeFinder(structure, slices));
+function painted(cut: Cut, frame: Panel, { structure, slices, lines, key }: View): Raster {
+  const samples = sampleCut(cut, frame, planesOf(structure, slices, lines));
   return rasterOf(samples, (column, row) => key.colorOf(samples[row][column]));
 }
 
@@ -65,8 +68,9 @@ function interfaceTicks(bands: Band[], gap: number): Plot.ScaleOptions {
 }
 
 function sideView(view: View, y: number): Block {
-  const { corners, structure, unit, key } = view;
-  const cell = corners.length ? spanOf(corners, 0, OVERHANG) : undefined;
+  const { corners, structure, lines, unit, key } = view;
+  const pitch = corners.length ? lengthOf(spanOf(corners, 0)) : 0;
+  const cell = lines ? shownSpan(lines, pitch, [-pitch, pitch]) : pitch ? spanOf(corners, 0, OVERHANG) : undefined;
   const bands = bandsOf(structure.strata, cell ? lengthOf(cell) : 0, unit);
   const depth = bands.at(-1)?.bottom ?? 0;
   const margin = depth / 4 || (cell?.[1] ?? 1);
@@ -91,7 +95,7 @@ function sideView(view: View, y: number): Block {
     rasters: [painted(cut, frame, { ...view, structure: drawn })],
     marks: [
       ...thinFilms,
-      cell && !structure.oblique ? Plot.ruleX(spanOf(corners, 0), CELL_EDGE) : null,
+      cell && !lines && !structure.oblique ? Plot.ruleX(spanOf(corners, 0), CELL_EDGE) : null,
       Plot.text(shortened, { y: middle, text: 'note', fill: INK, stroke: 'white', strokeWidth: 4 }),
     ],
   });
@@ -100,6 +104,10 @@ function sideView(view: View, y: number): Block {
 /** Reads the structure at one wavelength or, if there is none, checks only the form of its materials. */
 export const structureAt = (model: Model, wavelength?: number): CheckedStructure =>
   readStructure(partsOf(model).structure, new NumberReader(wavelength === undefined ? undefined : exact(wavelength)));
+
+/** How many lines a finite target has. Films alone have no end. */
+export const linesOf = (model: Model): number | undefined =>
+  model.finite && !scoped(() => hasOnlyFilms(structureAt(model))) ? model.finite.lines : undefined;
 
 /** A `room` holds one view: from above for the plane xy, and else from the side. */
 export function drawStructure(model: Model, request: Request, written: Written, room?: Room): Picture {
@@ -110,15 +118,16 @@ export function drawStructure(model: Model, request: Request, written: Written, 
     const structure = structureAt(model, wavelength);
     const [unit, slices, corners] = [unitOf(model), model.solver?.slices, cellCorners(structure)];
     const key = materialKey(structure, written, wavelength !== undefined);
-    const view = { structure, corners, slices, unit, key, size: room && frameIn(room) };
+    const lines = linesOf(model);
+    const view = { structure, corners, slices, lines, unit, key, size: room && frameIn(room) };
     const z = request.z ?? middleOfFirstPattern(structure.strata);
     const isSmooth = !slices && leavesOf(structure.strata).some((layer) => layer.kind === 'shapes' && !layer.slices);
     const caption = [
       wavelength === undefined ? 'Structure.' : `Structure at λ = ${short(wavelength, 6)} ${unit}.`,
-      ...(corners.length ? ['Dashes mark the cell.'] : []),
+      ...(lines ? [`It shows ${shownNote(lines)}.`] : corners.length ? ['Dashes mark the cell.'] : []),
       ...(isSmooth ? ['Slopes are smooth, since the solver is left to choose their slices.'] : []),
     ];
-    const hasTop = corners.length > 0 && z !== undefined && (!room || request.plane === 'xy');
+    const hasTop = corners.length > 0 && !lines && z !== undefined && (!room || request.plane === 'xy');
     const views = [...(hasTop ? [topView(view, z)] : []), ...(hasTop && room ? [] : [sideView(view, request.y ?? 0)])];
     return { caption: [caption.join(' ')], blocks: [...views, legend(key.entries)] };
   });

@@ -1,0 +1,65 @@
+import * as Plot from '@observablehq/plot';
+import { InputError } from '../../errors.js';
+import { SIDES } from '../../geometry/structure.js';
+import { valueOf, valuesOf } from '../../linalg/exact.js';
+import { scoped } from '../../linalg/tree.js';
+import type { Model } from '../../metrology/model.js';
+import { simulate } from '../../metrology/results.js';
+import type { Listeners } from '../../rcwa/settings.js';
+import { css, palette } from './colors.js';
+import { middlesOf } from './cut.js';
+import { atOneRow, rowName, unitOf } from './lighting.js';
+import { panel } from './panel.js';
+import type { Request } from './request.js';
+import { linesOf, structureAt } from './structure.js';
+import type { Picture } from './svg.js';
+
+const [FEWEST_ANGLES, MOST_ANGLES] = [360, 8000];
+/** Angles in a fringe: those aimed at, and those below which its top is missed. */
+const [FINE, COARSE] = [8, 2];
+const DECADES = 6;
+
+/** The scattered power of a finite target against the angle, in each half-space that is transparent. */
+export async function drawFarField(model: Model, request: Request, listeners: Listeners): Promise<Picture> {
+  const [row, lines] = [atOneRow(model, request), linesOf(model)];
+  if (!lines) throw new InputError('--show', 'only a finite target has a far field; show the orders of a periodic one');
+  const { wavelength, side = 'superstrate' } = row.light;
+  const ways = scoped(() => {
+    const structure = structureAt(model, wavelength);
+    return SIDES.flatMap((name) => {
+      const [eps, loss] = valuesOf(structure[name].permittivity);
+      const fringes = (Math.PI * Math.sqrt(eps) * lines * valueOf(structure.periods[0])) / wavelength;
+      return eps > 0 && loss === 0
+        ? [{ of: name === side ? ('reflection' as const) : ('transmission' as const), fringes }]
+        : [];
+    });
+  });
+  const fringes = Math.max(...ways.map((way) => way.fringes));
+  if (COARSE * fringes > MOST_ANGLES)
+    listeners.onWarning?.(`the far field has some ${Math.round(fringes)} fringes, too many to resolve its peaks`);
+  const angle = middlesOf([-90, 90], Math.min(Math.max(Math.ceil(FINE * fringes), FEWEST_ANGLES), MOST_ANGLES));
+  const { results } = await simulate(
+    { ...row, outputs: { farField: ways.map(({ of }) => ({ angle, of })) } },
+    listeners,
+  );
+
+  const curves = (results[0].outputs!.farField as { intensity: number[] }[]).map(({ intensity }) => intensity);
+  const top = Math.ceil(Math.log10(Math.max(...curves.flat()) || 1));
+  const ticks = Array.from({ length: DECADES + 1 }, (_, k) => 10 ** (top - DECADES + k));
+  const blocks = curves.map((curve, k) =>
+    panel({
+      heading: `Scattered in ${ways[k].of}`,
+      width: 420,
+      height: 300,
+      x: { label: 'Angle from the normal (°)', domain: [-90, 90], ticks: [-90, -60, -30, 0, 30, 60, 90] },
+      y: { label: 'Power per radian', type: 'log', domain: [ticks[0], 10 ** top], ticks, clamp: true, grid: true },
+      marks: [
+        Plot.line(
+          curve.map((value, i) => [angle[i], Math.max(value, ticks[0])]),
+          { stroke: css(palette(2)[k]), strokeWidth: 1.3 },
+        ),
+      ],
+    }),
+  );
+  return { caption: [`Far field at ${rowName(results[0], unitOf(model))}`], blocks };
+}
