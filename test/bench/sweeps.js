@@ -8,7 +8,7 @@ import { Redis } from 'ioredis';
 import { fit, loadScenario, readSweep } from 'littrow';
 import { film, place, start, until } from '../batch/support.js';
 import { startRedis } from '../queue/redis.js';
-import { printTable } from './jobs.js';
+import { duration, median, printTable } from './jobs.js';
 
 const LIBRARY = readFileSync('scenarios/trapezoid/library.yaml', 'utf8');
 const REPORT =
@@ -46,21 +46,42 @@ async function withWorkers(count, work) {
 const workFor = (text, count) =>
   workOf(readScenario(place(text)[0]), new Map(), { kind: 'sweep', count, options: { jacobian: false } });
 
-/** Whole commands. Short ones show the start-up, which a second worker does not shorten. */
+const POINTS = 320;
+
+/** The seconds of a whole command, and those for each point once the first fifth of the file is written. */
+async function watched(...flags) {
+  const [path, at] = place(LIBRARY.replace('sobol: 256', `sobol: ${POINTS}`));
+  const [began, sizes] = [performance.now(), []];
+  const run = start(['sweep', path, '--out', at('out.jsonl'), ...flags]);
+  const note = () => sizes.push([statSync(at('out.jsonl'), { throwIfNoEntry: false })?.size ?? 0, performance.now()]);
+  const timer = setInterval(note, 50);
+  const status = await run.ended;
+  clearInterval(timer);
+  if (status !== 0) throw new Error(run.output);
+  note();
+  const [bytes, ended] = sizes.at(-1);
+  const [[early, from], [, to]] = [bytes / 5, bytes].map((least) => sizes.find(([size]) => size >= least));
+  return { whole: (ended - began) / 1000, point: (to - from) / 1000 / (POINTS * (1 - early / bytes)) };
+}
+
+/** One worker and two take turns, since a shared host's speed drifts. */
 async function scaling() {
+  const ways = {
+    Threads: (size) => watched('--workers', String(size)),
+    Queue: (size) => withWorkers(size, (url) => watched('--queue', url)),
+  };
   const rows = [];
-  for (const count of [256, 1024, 1024]) {
-    const text = LIBRARY.replace('sobol: 256', `sobol: ${count}`);
-    const ways = {
-      Threads: (size) => sweep(text, '--workers', String(size)),
-      Queue: (size) => withWorkers(size, (url) => sweep(text, '--queue', url)),
-    };
-    for (const [name, run] of Object.entries(ways)) {
-      const [one, two] = [(await run(1)).seconds, (await run(2)).seconds];
-      rows.push([count, name, `${one.toFixed(1)} s`, `${two.toFixed(1)} s`, (one / two).toFixed(2)]);
+  for (const [name, run] of Object.entries(ways)) {
+    const pairs = [];
+    while (pairs.length < 5) pairs.push([await run(1), await run(2)]);
+    for (const [part, label] of Object.entries({ point: 'Each point', whole: `All ${POINTS}, with start-up` })) {
+      const times = [0, 1].map((k) => duration(median(pairs.map((pair) => pair[k][part]))));
+      const ratios = pairs.map(([one, two]) => one[part] / two[part]);
+      const [middle, least, most] = [median(ratios), Math.min(...ratios), Math.max(...ratios)].map((x) => x.toFixed(2));
+      rows.push([name, label, ...times, `${middle} (${least} to ${most})`]);
     }
   }
-  printTable(['Points', 'Through', 'One worker', 'Two', 'Ratio'], rows);
+  printTable(['Through', 'Time of', 'One worker', 'Two', 'Ratio'], rows);
 }
 
 function memory() {
@@ -71,9 +92,9 @@ function memory() {
   printTable(['Points of a film', 'Peak memory', 'Time'], rows);
 }
 
-/** Films give lines fast enough to show what the sender and Redis spend on each. */
+/** A film gives lines of the library's length, and fast enough to show what the sender and Redis spend on each. */
 async function limits() {
-  const light = '{ wavelength: { from: 600, to: 900, count: 21 }, theta: 65, polarization: p }';
+  const light = '{ wavelength: { from: 600, to: 900, count: 140 }, theta: 65, polarization: p }';
   const cpuOf = async (client) =>
     [...(await client.info('cpu')).matchAll(/^used_cpu_(?:sys|user):(.*)/gm)].reduce((sum, [, part]) => sum + +part, 0);
   const jobsOf = async (client) => +/cmdstat_rpush:calls=(\d+)/.exec(await client.info('commandstats'))[1];
@@ -85,7 +106,7 @@ async function limits() {
       count,
     }));
   // The difference of two runs leaves out the start-up.
-  const [few, many] = [await cost(2000), await cost(20_000)];
+  const [few, many] = [await cost(1000), await cost(6000)];
   const each = (part) => (many[part] - few[part]) / (many.count - few.count);
 
   const model = await loadScenario(place(film('{ d: 1 }', light))[0]);
