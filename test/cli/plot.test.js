@@ -88,6 +88,8 @@ test('a finite target ends in its pictures', async () => {
   assert.equal(map(0.2501, 0.6), map(0.7499, 0.6));
   assert.not.equal(map(0.2501, 0.6), map(0.5, 0.6));
   hasTexts(await drawn(TARGET, { show: 'far-field' }), ['Scattered in reflection', 'Scattered in transmission']);
+  const spectrum = await drawn(TARGET.replace(/wavelength: \d+/, 'wavelength: [550, 600]'), { show: 'spectrum' });
+  assert.equal([spectrum.includes('Reflectance'), spectrum.includes('Absorptance')], [true, false]);
 
   await refuses(() => drawn(TARGET, { show: 'field', plane: 'xy' }), 'InputError', /^--plane: .* plane xz/);
   await refuses(() => drawn(TARGET, { show: 'mode' }), 'InputError', /^finite: .* resonances/);

@@ -84,12 +84,12 @@ export async function drawSpectrum(
     color: colors[k],
     dashes: DASHES[k % DASHES.length],
   }));
-  // A room has no space for an absorptance that is zero.
+  // A finite target's A is no absorptance, and a room has no space for one that is zero.
   const quantities: Quantity[] = angles
     ? ['psi', 'delta']
     : lit.source?.dipole
       ? ['emitted', 'up', 'down']
-      : room && rows.every(({ A }) => Math.abs(A!) < LEAST_RANGE)
+      : lit.finite || (room && rows.every(({ A }) => Math.abs(A!) < LEAST_RANGE))
         ? ['R', 'T']
         : ['R', 'T', 'A'];
   const frames = quantities.map((quantity) => {
