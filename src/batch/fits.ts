@@ -1,5 +1,5 @@
 import { existsSync, readdirSync, statSync } from 'node:fs';
-import { join, resolve } from 'node:path';
+import { basename, join, resolve } from 'node:path';
 import { toBase64 } from '../codecs/base64.js';
 import { InputError } from '../errors.js';
 import { checkList } from '../linalg/input.js';
@@ -71,7 +71,7 @@ function readTask(index: number, file: string): Task {
 const FILES_A_PASS = 256;
 
 /** Gives each task the entries that are nearest to its file, so that no worker needs the library. */
-function seed(tasks: Task[], scenario: Scenario, { library, ...settings }: EachOptions): Task[] {
+function seed(tasks: Task[], scenario: Scenario, { library, onWarning, ...settings }: EachOptions): Task[] {
   const lists = tasks.map((task) => {
     try {
       const model = { ...scenario.model, measurements: scenario.readMeasurements(task.file) };
@@ -83,6 +83,8 @@ function seed(tasks: Task[], scenario: Scenario, { library, ...settings }: EachO
     }
   });
   for (const entry of library!) for (const list of lists) list?.consider(entry);
+  const gap = lists.find(Boolean)?.gap();
+  if (gap) onWarning?.(gap);
   return tasks.map((task, k) => {
     try {
       lists[k]?.check();
@@ -96,30 +98,30 @@ function seed(tasks: Task[], scenario: Scenario, { library, ...settings }: EachO
   });
 }
 
-function batchOf(scenario: Scenario, files: string[], { library, ...settings }: EachOptions): Batch {
+function batchOf(scenario: Scenario, files: string[], { library, onWarning, ...settings }: EachOptions): Batch {
   // The file that each takes the place of need not be there.
   const named = new Map([
     ...scenario.supporting,
     ...[...scenario.measured].filter(([, path]) => existsSync(path) && !isFolder(path)),
   ]);
   const [first] = library ?? [];
-  const identities = [
-    files.map((file, k) => digestOf(readTask(k, file))),
-    first && ((first as { id?: string }).id ?? digestOf(first)),
-  ];
+  // The files' contents are left to their own lines, so that one that failed can be mended and tried again.
+  const identities = [files.map((file) => basename(file)), first && ((first as { id?: string }).id ?? digestOf(first))];
   const work = workOf(scenario, named, { kind: 'fits', count: files.length, options: settings }, identities);
   function* tasks(indices: Iterable<number>): Generator<Task> {
     let group: Task[] = [];
     for (const index of indices) {
       if (!library) yield readTask(index, files[index]);
       else if (group.push(readTask(index, files[index])) === FILES_A_PASS) {
-        yield* seed(group, scenario, { library, ...settings });
+        yield* seed(group, scenario, { library, onWarning, ...settings });
         group = [];
       }
     }
-    if (group.length) yield* seed(group, scenario, { library, ...settings });
+    if (group.length) yield* seed(group, scenario, { library, onWarning, ...settings });
   }
-  return { work, tasks };
+  const outdated: Batch['outdated'] = ({ index, digest }) =>
+    digest === digestOf(readTask(index, files[index]).content ?? '') ? undefined : `${files[index]} has changed`;
+  return { work, tasks, outdated };
 }
 
 export async function fitFiles(scenario: Scenario, files: string[], options: EachOptions): Promise<FittedFile[]> {
@@ -130,11 +132,13 @@ export async function fitFiles(scenario: Scenario, files: string[], options: Eac
   checkDistribution(options);
   const results: FittedFile[] = [];
   for await (const record of recordsOf<FittedFile>(
-    batchOf(scenario, files, { ...settings, library: options.library }),
+    batchOf(scenario, files, { ...settings, library: options.library, onWarning: options.onWarning }),
     options,
   )) {
-    for (const warning of record.warnings ?? []) options.onWarning?.(`${record.file}: ${warning}`);
-    results.push(bodyOf(record));
+    // A stored fit may have reached its file by another path.
+    const file = files[record.index];
+    for (const warning of record.warnings ?? []) options.onWarning?.(`${file}: ${warning}`);
+    results.push({ ...bodyOf(record), file });
   }
   return results;
 }

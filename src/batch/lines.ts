@@ -10,6 +10,8 @@ export interface Head {
   /** Among the `total` tasks of the whole work, from 0. */
   index: number;
   total: number;
+  /** Of the file that a fit read. */
+  digest?: string;
   /** Why the task failed. */
   error?: string;
   warnings?: string[];
@@ -54,5 +56,5 @@ export function parseLine(text: string): Head | undefined {
 /** A line's record without the keys that place it in its work. */
 export const bodyOf = <Body>(record: Head & Body): Body =>
   Object.fromEntries(
-    Object.entries(record).filter(([key]) => !['version', 'kind', 'id', 'index', 'total'].includes(key)),
+    Object.entries(record).filter(([key]) => !['version', 'kind', 'id', 'index', 'total', 'digest'].includes(key)),
   ) as Body;

@@ -31,13 +31,17 @@ export class LineIndex {
       }
     }
     if (!first) throw new InputError(key, `there are no results in ${paths.join(', ')}`);
-    const { id, total: count } = (this.head = first.head);
+    const { id, kind, total: count } = (this.head = first.head);
     [this.sources, this.starts, this.lengths] = [
       new Int32Array(count),
       new Float64Array(count),
       new Uint32Array(count),
     ];
-    const expected = { id, otherwise: `was made from another scenario than ${first.path}, or with other settings` };
+    const expected = {
+      id,
+      kind,
+      otherwise: `was made from another scenario than ${first.path}, or with other settings`,
+    };
     paths.forEach((path, k) => {
       for (const { head, start, end } of entriesOf(path, key, expected)) {
         if (!head) continue;

@@ -12,7 +12,7 @@ import type { Listeners } from '../rcwa/settings.js';
 import { inMemory } from '../scenario/file-source.js';
 import { scenarioOf, type Scenario } from '../scenario/scenario.js';
 import { lineOf, type Line } from './lines.js';
-import { precisionInUse, type Kind, type Task, type Work } from './work.js';
+import { digestOf, precisionInUse, type Kind, type Task, type Work } from './work.js';
 
 // Does tasks, wherever it runs. A scenario sees the files that came with it, and never those of this machine.
 
@@ -36,7 +36,7 @@ function sweeping({ model, sweep }: Scenario, options: Work['options']): Recipe 
 function fitting(scenario: Scenario, options: Work['options']): Recipe {
   const settings = readFitSettings(options, 'options');
   return {
-    label: ({ file }) => ({ file, status: 'failed' }),
+    label: ({ file, content = '' }) => ({ file, digest: digestOf(content), status: 'failed' }),
     async run({ file = '', content = '', error, library }, listeners) {
       if (error !== undefined) throw new InputError('', error);
       const measurements = scenario.readMeasurements(file, inMemory({ [file]: fromBase64(content) }));

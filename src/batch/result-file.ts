@@ -9,6 +9,7 @@ const BLOCK_BYTES = 2 ** 20;
 const LONGEST_LINE = 2 ** 28;
 const NEWLINE = 0x0a;
 const CAUSES: Record<string, string> = { ENOENT: 'there is no such file', EACCES: 'permission is denied' };
+const CONTENTS = { sweep: 'a sweep', fits: 'fits', starts: 'the starts of a design' };
 
 /** `start` and `end` are in bytes, without the line end. */
 type RawLine = { text: string; start: number; end: number; isEnded: boolean };
@@ -55,14 +56,18 @@ export type Entry = Omit<RawLine, 'text'> & { head?: Head; number: number };
 const isCutShort = (text: string): boolean =>
   text.startsWith('\0') || (text.startsWith(LINE_START.slice(0, text.length)) && !text.includes(LINE_START, 1));
 
+type Expected = Pick<Head, 'id' | 'kind'> & { otherwise: string };
+
 /** Throws at a line that is not of the same work as the first, or as `expected`. Empty lines are passed over. */
-export function* entriesOf(path: string, key: string, expected?: { id: string; otherwise: string }): Generator<Entry> {
+export function* entriesOf(path: string, key: string, expected?: Expected): Generator<Entry> {
   let [number, id] = [0, expected?.id];
   for (const { text, ...place } of rawLines(path, key)) {
     number++;
     if (!text.trim()) continue;
     const head = parseLine(text);
     // Any JSON that is whole, such as the output of another command, is someone's data and not a remnant.
+    if (!head && number === 1 && /\.(csv|npz)$/i.test(path))
+      throw new InputError(key, `${path} is a table; give the .jsonl file from which it was made`);
     if (!head && (!isCutShort(text) || isJson(text)))
       throw new InputError(
         key,
@@ -73,6 +78,8 @@ export function* entriesOf(path: string, key: string, expected?: { id: string; o
         key,
         `this Littrow reads result files of version ${VERSION}, but ${path} is version ${head.version}`,
       );
+    if (head && expected && head.kind !== expected.kind)
+      throw new InputError(key, `${path} holds ${CONTENTS[head.kind]}, and not ${CONTENTS[expected.kind]}`);
     if (head && head.id !== (id ??= head.id))
       throw new InputError(
         key,

@@ -131,7 +131,7 @@ export function fillFile(
   onLine?: (line: Line) => void,
 ): Promise<Summary> {
   return withLock(key, path, async () => {
-    const store = new Store(key, path, batch.work, options.retry ?? false);
+    const store = new Store(key, path, batch, options.retry ?? false);
     const before = store.present;
     async function* watched(): AsyncGenerator<Line[]> {
       for await (const lines of linesOf(batch, options, (index) => store.has(index))) {

@@ -1,8 +1,9 @@
 import { closeSync, existsSync, fdatasyncSync, fstatSync, ftruncateSync, openSync } from 'node:fs';
+import { InputError } from '../errors.js';
 import type { Head, Line } from './lines.js';
 import { LineIndex } from './merge.js';
 import { entriesOf } from './result-file.js';
-import type { Work } from './work.js';
+import type { Batch } from './work.js';
 import { cannotWrite, writeAll } from './writing.js';
 
 const SYNC_MILLISECONDS = 5000;
@@ -25,17 +26,19 @@ export class Store {
   constructor(
     private readonly key: string,
     private readonly path: string,
-    work: Work,
+    { work, outdated }: Batch,
     retry: boolean,
   ) {
     this.bits = new Uint8Array(Math.ceil(work.count / 8));
     const otherwise =
-      'was made from another scenario, or with other files or settings; name another file, or delete it';
+      'was made from another scenario, or with other files or settings, such as --jacobian or --library; run it as it was made, or name another file';
     for (const { head, start, end, isEnded } of existsSync(path)
-      ? entriesOf(path, key, { id: work.id, otherwise })
+      ? entriesOf(path, key, { id: work.id, kind: work.kind, otherwise })
       : []) {
       this.size = isEnded ? end + 1 : start;
       if (!isEnded) break;
+      const change = head && head.error === undefined && outdated?.(head);
+      if (change) throw new InputError(key, `${change} since ${path} was written; name another file`);
       if (!head || this.has(head.index) || (retry && head.error !== undefined)) this.isTidy = false;
       else this.note(head.index, head.error !== undefined ? head : undefined);
     }

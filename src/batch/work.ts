@@ -9,6 +9,7 @@ import { MOST_POINTS } from '../metrology/sweep-plan.js';
 import { parseDocument } from '../scenario/document.js';
 import { readBytes } from '../scenario/files.js';
 import type { Scenario } from '../scenario/scenario.js';
+import type { Head } from './lines.js';
 
 // What is sent to threads and to other machines. It is plain data, and whoever gets it checks it again.
 
@@ -39,6 +40,8 @@ export type Task = { index: number; file?: string; content?: string; error?: str
 export interface Batch {
   work: Work;
   tasks(indices: Iterable<number>): Iterable<Task> | AsyncIterable<Task>;
+  /** Why a stored result no longer holds for its task, if it does not. */
+  outdated?(head: Head): string | undefined;
 }
 
 export function* plainTasks(indices: Iterable<number>): Iterable<Task> {

@@ -33,7 +33,7 @@ const summaryOf = (result: Partial<FitResult>): object => ({
 });
 
 function fail(file: string, cause: string): void {
-  process.stderr.write(`littrow: ${printable(`${file}: ${cause}`)}\n`);
+  process.stderr.write(`littrow: ${printable(cause.startsWith(`${file}: `) ? cause : `${file}: ${cause}`)}\n`);
   process.exitCode = 1;
 }
 

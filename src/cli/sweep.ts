@@ -34,8 +34,10 @@ function report(kind: Head['kind'], summary: Partial<Summary>, flags: Files, lin
   const { total: count, present, added, failed, firstFailure } = summary;
   const [files, noun] = [[...new Set([flags.out, lines])], NOUNS[kind]];
   const share = present === count ? `All ${count}` : `${present} of ${count}`;
-  const fresh = added === undefined || added === present ? '' : `; ${added} of them are new`;
-  print({ ...summary, files }, flags, () => printable(`${share} ${noun}s are in ${files.join(' and ')}${fresh}.`));
+  const fresh = added === undefined || added === present ? '' : `; ${added} of them ${added === 1 ? 'is' : 'are'} new`;
+  const subject =
+    count === 1 && present === 1 ? `The one ${noun} is` : `${share} ${noun}s ${present === 1 ? 'is' : 'are'}`;
+  print({ ...summary, files }, flags, () => printable(`${subject} in ${files.join(' and ')}${fresh}.`));
   if (!failed) return;
   const example = firstFailure ? `, first ${noun} ${firstFailure.index}: ${firstFailure.error}` : '';
   process.stderr.write(

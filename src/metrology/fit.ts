@@ -153,7 +153,7 @@ export async function fit<Name extends string>(model: Model<Name>, options: FitO
     constraints: passivity(experiment),
   };
   const shortlist = options.library && new Shortlist(experiment, model as Model, checked, settings.nearest);
-  await shortlist?.search(options.library!, options.onProgress);
+  await shortlist?.search(options.library!, listeners);
   const starts = shortlist?.nearest.map(({ entry }) => shortlist.startOf(entry)) ?? [
     settings.global ? validStart(experiment, region, settings.seed) : free.map(({ value }) => value),
   ];

@@ -16,6 +16,8 @@ import type { Row } from './results.js';
 export interface LibraryEntry {
   parameters: Record<string, number>;
   results?: readonly Row[];
+  /** How many points its whole sweep has. */
+  total?: number;
 }
 
 export type Library = Iterable<LibraryEntry> | AsyncIterable<LibraryEntry>;
@@ -84,6 +86,8 @@ export class Shortlist {
   /** Nearest first. `distance` is the root mean square of the residuals, over their sigmas if they have any. */
   readonly nearest: { entry: LibraryEntry; distance: number; compared: number }[] = [];
   private readonly candidates: { datum: Datum; coordinates: number[]; polarization: unknown }[];
+  private seen = 0;
+  private total?: number;
   private matched?: { rows: readonly Row[]; matches: Match[] };
 
   constructor(
@@ -111,6 +115,7 @@ export class Shortlist {
       throw new InputError('library', 'expected the points of a sweep, each with its parameters and results');
     const { results: rows, parameters } = entry;
     const { free } = this.experiment;
+    [this.seen, this.total] = [this.seen + 1, entry.total];
     if (!free.some(({ name }) => Object.hasOwn(parameters, name)))
       throw new InputError(
         'library',
@@ -141,21 +146,36 @@ export class Shortlist {
     this.nearest.splice(this.length);
   }
 
-  async search(library: Library, onProgress: Listeners['onProgress']): Promise<void> {
+  async search(library: Library, { onProgress, onWarning }: Listeners): Promise<void> {
     if (typeof library !== 'object' || !(Symbol.iterator in library || Symbol.asyncIterator in library))
       throw new InputError(
         'library',
         `expected the points of a sweep, as readSweep gives them, but got ${describe(library)}`,
       );
-    let seen = 0;
     for await (const entry of library) {
       this.consider(entry);
       onProgress?.({
         stage: 'searching the library',
-        fraction: ++seen / ((entry as { total?: number }).total ?? Infinity),
+        fraction: this.seen / (this.total ?? Infinity),
       });
     }
     this.check();
+    const { free } = this.experiment;
+    const unused = Object.keys(this.nearest[0].entry.parameters).filter(
+      (key) => !free.some(({ name }) => name === key),
+    );
+    if (unused.length)
+      onWarning?.(
+        `the library sweeps ${unused.join(', ')}, which the fit does not vary, so its starts may be far off.`,
+      );
+    const gap = this.gap();
+    if (gap) onWarning?.(gap);
+  }
+
+  /** A warning, if the entries so far are only a part of their sweep. */
+  gap(): string | undefined {
+    const { seen, total = 0 } = this;
+    return seen < total ? `the library has only ${seen} of its sweep's ${total} points.` : undefined;
   }
 
   /** Throws if nothing was found, and says why. */
@@ -165,7 +185,12 @@ export class Shortlist {
       throw new InputError('library', "none of its points has results and lies within the parameters' bounds");
     const span = (values: number[]): string =>
       `${values.reduce((a, b) => Math.min(a, b))} to ${values.reduce((a, b) => Math.max(a, b))}`;
+    const measured = this.experiment.coordinates(this.experiment.free.map(({ value }) => value));
     const light = COORDINATES.map((axis) => `${axis} ${span(this.matched!.rows.map((row) => row[axis]))}`).join(', ');
-    throw new InputError('library', `it has no values to compare with the data; its light has ${light}`);
+    const data = COORDINATES.map((axis, k) => `${axis} ${span(measured.map((each) => each[k]))}`).join(', ');
+    throw new InputError(
+      'library',
+      `it has no values to compare with the data; its light has ${light}, and the data's has ${data}`,
+    );
   }
 }

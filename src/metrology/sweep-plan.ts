@@ -90,9 +90,14 @@ export function readSweepPlan(stated: unknown, variables: Variable[]): SweepPlan
       'is missing; give parameters their values, as in sweep: {width: {from: 100, to: 200, count: 11}}',
     );
   if (!isRecord(stated) || Object.keys(stated).length === 0)
-    throw new InputError('sweep', `expected parameters with their values, but got ${describe(stated)}`);
+    throw new InputError(
+      'sweep',
+      `expected parameters with their values, but got ${isRecord(stated) ? 'none' : describe(stated)}`,
+    );
   const names = variables.map(({ name }) => name);
   const methods = Object.keys(stated).filter((key) => !names.includes(key));
+  const light = methods.find((key) => ['wavelength', 'theta', 'phi'].includes(key));
+  if (light) throw new InputError(`sweep.${light}`, `is no parameter; declare one, and give it to light.${light}`);
   for (const key of methods) checkChoice(key, 'sweep', [...names, ...SAMPLERS]);
   if (methods.length > 1) throw new InputError('sweep', `give either ${SAMPLERS.join(' or ')}`);
   const idle = variables.filter(({ name }) => !Object.hasOwn(stated, name));

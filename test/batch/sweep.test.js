@@ -43,6 +43,7 @@ test('samples fill the bounds or the stated ranges, and combine with a grid', ()
 test('a faulty sweep is refused by its key', async () => {
   const faults = [
     [undefined, /^sweep: is missing/],
+    [{ theta: [1] }, /^sweep.theta: is no parameter/],
     [{ e: [1] }, /^sweep: must be one of a, b, c, sobol, latin-hypercube/],
     [{ a: [] }, /^sweep.a: is an empty list/],
     [{ a: [1, 'x'] }, /^sweep.a\[1\]: expected a number/],
@@ -209,6 +210,23 @@ test('a library finds the minimum that a descent from the stated value misses', 
     'InputError',
     /no values to compare.*theta 60 to 60/,
   );
+});
+
+test('a library that is incomplete, or sweeps what the fit holds fixed, is warned of', async () => {
+  const [path, at] = place(film('{ d: [100, 130], n: [2, 2.1] }', '{ wavelength: [500, 600], theta: 60 }'));
+  await sweep(path, at('library.jsonl'), { workers: 1 });
+  const [model, points] = [await loadScenario(path), [...readSweep(at('library.jsonl'))]];
+  const rows = points[2].results.map(({ wavelength, psi, delta }) => ({ wavelength, psi, delta }));
+  const warningsWith = async (library, n = 2) => {
+    const measured = { ...model, parameters: { ...model.parameters, n }, measurements: [{ rows }] };
+    return (await fit(measured, { library, onWarning() {} })).warnings.filter((text) => text.includes('library'));
+  };
+  const free = { value: 2, min: 1, max: 3 };
+  assert.equal(await warningsWith(points, free), []);
+  assert.match(String(await warningsWith(points)), 'sweeps n, which the fit does not vary');
+  assert.match(String(await warningsWith(points.slice(1), free)), "3 of its sweep's 4 points");
+  writeFileSync(at('library.csv'), 'index,d\n0,100\n');
+  await refuses(() => [...readSweep(at('library.csv'))], 'InputError', /is a table; give the .jsonl/);
 });
 
 test("an entry of a library is at no distance from what an instrument reads at the entry's own parameters", async () => {

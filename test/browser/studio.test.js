@@ -152,6 +152,28 @@ check('a fault shows at its line as plain text, and the last pictures stay', asy
   assert.equal([await states(page), await page.locator('.remark').count()], [all('current'), 0]);
 });
 
+check('a finite target has all four pictures, and the results of Node', async () => {
+  const text = `parameters: { cd: { value: 180, min: 100, max: 260 } }
+lattice: 400
+superstrate: air
+layers: [{ thickness: 120, material: air, shapes: [{ line: cd, material: { n: 2 } }] }]
+substrate: { n: 1.5 }
+finite: { lines: 4 }
+light: { wavelength: [500, 550, 600], theta: 25 }
+solver: { orders: 10 }
+`;
+  const page = await open();
+  await rewrite(page, text);
+  assert.equal(await states(page), all('current'));
+  assert.match(await card(page, 'structure').textContent(), '4 lines');
+  const { results } = await simulate(parseScenario(text));
+  close(
+    columnOf(await downloaded(page, 'Download the results as CSV'), 'R'),
+    results.map(({ R }) => R),
+    1e-9,
+  );
+});
+
 check('the page answers during an endless solve, which Stop ends and an edit overtakes', async () => {
   const page = await open();
   await editor(page).fill(ENDLESS);

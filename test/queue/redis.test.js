@@ -160,7 +160,7 @@ test('a Redis that is absent, locked or full, or that has no worker, is said to 
     return `${status} ${stderr}`;
   };
   assert.match(messageFor(`redis://:s3cret@127.0.0.1:${await freePort()}`), /^2 .*nothing listens there/);
-  assert.match(messageFor('redis://:s3cr#et@127.0.0.1'), /^2 .*expected redis:/);
+  assert.match(messageFor('redis://:s3cr#et@127.0.0.1'), /^2 .*expected redis:\/\/host/);
   const [locked, full] = [await startRedis(['--requirepass', PASSWORD]), await startRedis(['--maxmemory', '1'])];
   const waiting = start(
     ['sweep', scenario, '--out', beside('waits.jsonl'), '--queue', `redis://127.0.0.1:${locked.port}`],

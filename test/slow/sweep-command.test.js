@@ -1,5 +1,5 @@
 import { spawnSync } from 'node:child_process';
-import { existsSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, renameSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { parse } from 'csv-parse/sync';
 import { fitEach } from 'littrow';
 import { test } from 'uvu';
@@ -153,12 +153,36 @@ test('a folder of fits gives one table from threads, from shards, and from a lib
   littrow(['merge', at('2.jsonl'), '--out', at('all.jsonl')]);
   const merged = textOf(at('all.jsonl'));
   assert.equal([fits('--store', at('all.jsonl')).stdout, textOf(at('all.jsonl'))], [stdout, merged]);
-  writeFileSync(at('dies/3.csv'), 'other data');
-  assert.match(fits('--store', at('all.jsonl')).stderr, /with other files/);
+  assert.match(fits('--store', at('library.jsonl')).stderr, /holds a sweep, and not fits/);
+
+  // A file that failed is mended, in a folder that has moved. One that was fitted may not change.
+  writeFileSync(at('dies/3.csv'), textOf(at('dies/1.csv')));
+  renameSync(at('dies'), at('wafer'));
+  const again = () =>
+    littrow([
+      'fit',
+      path,
+      '--each',
+      at('wafer'),
+      '--library',
+      at('library.jsonl'),
+      '--store',
+      at('all.jsonl'),
+      '--retry',
+      '--json',
+    ]);
+  const mended = JSON.parse(again().stdout).results;
+  close(mended[3].parameters.d.value, truths[1], 1e-6);
+  assert.equal(
+    [mended[0].file, linesIn(at('all.jsonl')).slice(0, 3)],
+    [at('wafer/0.csv'), merged.split('\n').slice(0, 3)],
+  );
+  writeFileSync(at('wafer/0.csv'), textOf(at('wafer/1.csv')));
+  assert.match(again().stderr, /0\.csv has changed since/);
 
   // A standard error that is infinite stays so on its way from a thread.
   const [idle, near] = place(film('{ d: 1 }').replace('n: 2 }', 'n: 2, idle: { value: 1, min: 0, max: 2 } }'), {
-    'a.csv': textOf(at('dies/0.csv')),
+    'a.csv': textOf(at('wafer/2.csv')),
   });
   const [{ parameters }] = await fitEach(idle, near('a.csv'), { workers: 1 });
   assert.is(parameters.idle.sigma, Infinity);

@@ -50,7 +50,7 @@ function optionsOf(address: string): {
   // The message must not repeat what may be a password.
   const malformed = new InputError(
     'queue',
-    'expected redis://[user:password@]host[:port][/database], or rediss:// for TLS; write @, /, # and % in a password as %40, %2F, %23 and %25',
+    'expected redis://host[:port][/database], or rediss:// for TLS; user:password@ may stand before the host, with @, /, # and % in the password as %40, %2F, %23 and %25',
   );
   try {
     const { protocol, hostname, port, pathname, username, password, search, hash } = new URL(address);

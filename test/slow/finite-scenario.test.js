@@ -16,7 +16,7 @@ import { test } from 'uvu';
 import * as assert from 'uvu/assert';
 import { place } from '../batch/support.js';
 import { air, close, littrow, numbers, refuses, writeFiles } from '../helpers.js';
-import { lines, PLANAR } from './targets.js';
+import { lines, PLANAR } from '../finite/targets.js';
 
 const TEXT = `
 parameters: { cd: { value: 180, tolerance: 2 } }
