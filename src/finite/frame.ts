@@ -37,12 +37,13 @@ function innerSpan({ films, extent, pitch }: Target, { lines, discretization }: 
   return { from: moved(extent.from, pitch, (1 - lines) / 2), to: moved(extent.to, pitch, (lines - 1) / 2) };
 }
 
-/** With fewer orders, the window lacks waves that propagate in the target's densest medium. */
+/** Enough for the waves that travel in the densest medium, and for two turns in a matched layer. The error is then about 0.01. */
 export function leastOrders(target: Target, finite: CheckedFinite): number {
   const width = widthOf(innerSpan(target, finite), finite.matched);
   const media = [...target.films, ...target.levels.flatMap(({ bricks }) => bricks)];
   const turns = media.map(({ eps }) => largest(product(real(sqrt(eps)), width.reshape([-1, 1, 1]))) / (2 * Math.PI));
-  return Math.ceil(turns.reduce((a, b) => Math.max(a, b)));
+  const forLayers = largest(width) / (Math.PI * finite.matched.thickness);
+  return Math.ceil(Math.max(1.3 * turns.reduce((a, b) => Math.max(a, b)) + 1, forLayers));
 }
 
 /** A slice of no thickness changes nothing, but it has a derivative. */

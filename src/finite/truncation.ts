@@ -14,8 +14,7 @@ import { targetOf } from './target.js';
 
 const GROWTH = 1.5;
 const MOST_HARMONICS = 601;
-// The matched layers need some orders of their own, beyond those of the waves that travel.
-const SPARE_ORDERS = 6;
+const SPARE_ORDERS = 4;
 
 /** `directions` is how many the far field is wanted in, for the memory budget. */
 export const finiteScheme = (directions = 0): Scheme => ({
@@ -41,7 +40,13 @@ export function finiteTruncation(
   const [orders, alongY = 0] = [options.orders].flat();
   if (orders === 0 || alongY !== 0)
     throw new InputError('solver.orders', 'must be one positive number for a finite target');
-  const needed = scoped(() => leastOrders(targetOf(problem, options.slices ?? 1), problem.finite));
+  const { finite } = problem;
+  const other = finite.discretization === 'classical' ? 'alternative' : 'classical';
+  const [needed, otherwise] = scoped(() => {
+    const target = targetOf(problem, options.slices ?? 1);
+    return [leastOrders(target, finite), leastOrders(target, { ...finite, discretization: other })];
+  });
+  const advice = otherwise < needed ? `; the ${other} discretization needs ${otherwise}` : '';
   const first = Math.max(
     needed + SPARE_ORDERS,
     scoped(() => lastTravelling(problem)),
@@ -49,7 +54,7 @@ export function finiteTruncation(
   if (orders === undefined && 2 * first >= MOST_HARMONICS)
     throw new InputError(
       'finite',
-      `the ${problem.finite.discretization} discretization needs ${first} orders to begin with; try the other one, check the unit, or state solver.orders`,
+      `the target needs at least ${needed} orders${advice}. Check the unit, or state solver.orders`,
     );
 
   gainWarnings(problem).forEach((warning) => onWarning(warning));
@@ -63,10 +68,10 @@ export function finiteTruncation(
     onStart({ harmonics }) {
       if (harmonics.extent[0] < needed)
         onWarning(
-          `the finite target needs at least ${needed} orders to hold the waves that travel in it; raise solver.orders.`,
+          `the finite target needs at least ${needed} orders for an error of about 0.01${advice}. Raise solver.orders, or leave it out.`,
         );
     },
   };
   const chosen = climb(problem, ladder, options, need);
-  return { ...chosen, truncation: { ...chosen.truncation, finite: problem.finite } };
+  return { ...chosen, truncation: { ...chosen.truncation, finite } };
 }

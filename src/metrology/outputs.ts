@@ -41,6 +41,10 @@ export function evaluateOutputs(
   outputs: Outputs,
   offered = Object.keys(BY_POLARIZATION).filter((name) => name in solution),
 ): OutputTensors {
+  const foreign = ['farField', 'collected'].find(
+    (name) => !offered.includes(name) && Object.hasOwn(outputs ?? {}, name),
+  );
+  if (foreign) throw new InputError(`outputs.${foreign}`, 'needs a finite target; give finite: {lines}');
   checkKeys(outputs, 'outputs', offered);
   const entries = Object.entries(outputs).flatMap(([name, requests]) => {
     const method = (solution as Record<string, (argument?: unknown) => tf.TensorContainer>)[name];

@@ -47,7 +47,7 @@ export function bandsText({ bands, truncation }: Bands): string {
   const rows = bands.flatMap(({ wavevector, resonances }) =>
     resonances.map((each) => [...wavevector.map((part) => short(part, 6)), ...cellsOf(each), `${each.multiplicity}`]),
   );
-  return `${table(['kx', 'ky', 'wavelength', 'Q', 'modes'], rows)}\n\n${circumstances({ truncation })}`;
+  return `${rows.length ? table(['kx', 'ky', 'wavelength', 'Q', 'modes'], rows) : 'There is no mode there.'}\n\n${circumstances({ truncation })}`;
 }
 
 export const bandsSheet = ({ bands }: Bands): Sheet => ({

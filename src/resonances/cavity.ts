@@ -27,7 +27,7 @@ export interface Cavity {
 /** For each half-space, 1 for the orders that travel in it and 0 for those that decay. It picks the branch of each kz. */
 export type Channels = BySide<number[]>;
 
-function continuedAt({ structure, wavelength }: Cavity, frequencies: ComplexNumber[]): CheckedStructure {
+export function continuedAt({ structure, wavelength }: Cavity, frequencies: ComplexNumber[]): CheckedStructure {
   const continuation = {
     wavelength: exact(frequencies.map((each) => over([wavelength, 0], each))),
     factor: scoped(() => multiply(exact(frequencies), exact(frequencies))),

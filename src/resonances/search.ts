@@ -1,4 +1,4 @@
-import { ComputationError, InputError } from '../errors.js';
+import { ComputationError } from '../errors.js';
 import { hasGain } from '../geometry/structure.js';
 import { valuesOf } from '../linalg/exact.js';
 import { polesOfSamples } from '../linalg/functions/rational.js';
@@ -6,6 +6,7 @@ import { minus, modulus, plus, sqrt, stretch, times, type ComplexNumber } from '
 import { unrecorded } from '../linalg/tape.js';
 import { scoped } from '../linalg/tree.js';
 import { stripsOf, type Strip } from './cavity.js';
+import { isDefinedAt, materialPoles, reachToward } from './media.js';
 import { isSame, polesAt, type Pole } from './pole.js';
 import { responseOf, type Probe } from './probe.js';
 
@@ -121,6 +122,7 @@ function estimatesUnder(probe: Probe, from: number, to: number, depth: (frequenc
 }
 
 function confirmed(probe: Probe, { at, box }: Estimate): Pole[] {
+  if (!holds(box, at) && !isDefinedAt(probe, at[0])) return [];
   const clearanceOf = ([re, im]: ComplexNumber): number =>
     Math.min(re, ...box.thresholds.map((each) => Math.hypot(re - each, im)));
   const isClear = (frequency: ComplexNumber): boolean => clearanceOf(frequency) > AT_THRESHOLD * frequency[0];
@@ -141,10 +143,12 @@ export function polesBetween(probe: Probe, from: number, to: number, minQ: numbe
   );
   const found = estimates.map((estimate) => confirmed(probe, estimate));
   const doubtful = estimates.find(({ at, box }, k) => found[k].length === 0 && holds(box, at, -REACH * sizeOf(box)));
-  if (doubtful)
-    probe.onWarning(
-      `near the wavelength ${(probe.wavelength / doubtful.at[0]).toPrecision(4)} there may be more resonances than are listed; at a resonance of a material they crowd without end.`,
-    );
+  const near = (frequency: number): string => `near the wavelength ${(probe.wavelength / frequency).toPrecision(4)}`;
+  const crowded = materialPoles(probe, from, to, minQ);
+  for (const { key, at } of crowded)
+    probe.onWarning(`${near(at)} there are more resonances than are listed: they crowd without end at that of ${key}.`);
+  if (doubtful && crowded.length === 0)
+    probe.onWarning(`${near(doubtful.at[0])} there may be more resonances than are listed.`);
   const poles = distinct(found.flat());
   return poles.filter(({ frequency }) => isSharp(frequency)).sort((a, b) => b.frequency[0] - a.frequency[0]);
 }
@@ -159,18 +163,12 @@ export function polesNear(probe: Probe, guesses: number[], minQ: number): (Pole 
   for (const window of WINDOWS) {
     const ranges: number[][] = [];
     for (const guess of guesses.filter((each) => !found.has(each)).sort((a, b) => a - b)) {
-      if (guess * (1 - window) < (ranges.at(-1)?.[1] ?? 0)) ranges.at(-1)![1] = guess * (1 + window);
-      else ranges.push([guess * (1 - window), guess * (1 + window)]);
+      const [from, to] = [-1, 1].map((sign) => reachToward(probe, guess, guess * (1 + sign * window)));
+      if (from < (ranges.at(-1)?.[1] ?? 0)) ranges.at(-1)![1] = to;
+      else ranges.push([from, to]);
     }
     const depth = (frequency: number): number => frequency * Math.min(window / WIDTH_WEIGHT, 1 / (2 * minQ));
-    let estimates: Estimate[];
-    try {
-      estimates = ranges.flatMap(([from, to]) => estimatesUnder(probe, from, to, depth));
-    } catch (error) {
-      // A wider window may leave the range of a material.
-      if (error instanceof InputError && window > WINDOWS[0]) break;
-      throw error;
-    }
+    const estimates = ranges.flatMap(([from, to]) => estimatesUnder(probe, from, to, depth));
     const refined = new Map<Estimate, Pole[]>();
     for (const guess of guesses.filter((each) => !found.has(each))) {
       const distance = ([re, im]: ComplexNumber): number => Math.hypot(re - guess, WIDTH_WEIGHT * im) / guess;

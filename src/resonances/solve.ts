@@ -14,6 +14,7 @@ import { Sector } from '../rcwa/sectors.js';
 import { checkOptions, warnOnce, type Listeners, type Settings, type SolverOptions } from '../rcwa/settings.js';
 import type { Fields, Positions } from '../rcwa/synthesis.js';
 import { chooseTruncation, type Truncation } from '../rcwa/truncation.js';
+import { hasSpuriousPoles, isOutOfReach } from './cautions.js';
 import type { Direction } from './cavity.js';
 import { modeField } from './mode-field.js';
 import { frequencyOf, isSame, type Pole } from './pole.js';
@@ -152,11 +153,18 @@ export function solveResonances(
     const lonely = all ? [] : wavelengths.filter((_, k) => !found[k]);
     if (lonely.length)
       onWarning(
-        `no resonance was found within ${100 * WINDOWS.at(-1)!} % of the wavelength ${lonely.slice(0, 5).join(', ')}.`,
+        `no resonance was found within ${100 * WINDOWS.at(-1)!} % of the wavelength ${lonely.slice(0, 5).join(', ')}, as far as the materials' ranges go.`,
       );
     const poles = found.filter(
       (pole, k) => pole && found.findIndex((other) => other && isSame(pole.frequency, other.frequency)) === k,
     );
+    if (poles.length > 0 && hasSpuriousPoles(probe))
+      onWarning('a metal pattern also has poles of its truncation; keep those that stay when solver.orders changes.');
+    // A plasmon of films may lie far out, and needs no orders.
+    if ((poles.length === 0 || problem.periods.length > 0) && isOutOfReach(probe))
+      onWarning(
+        'a wavevector lies too far out for its modes to be found. It is in radians per unit of length, and the first zone ends at pi / pitch.',
+      );
     const resonances = poles.map((pole) => resonanceOf(probe, pole!));
     // `tf.tidy` keeps the tensors that it can find in what a function returns. The structure's are the caller's to free.
     const tensors = tensorsIn([resonances, problem, direction]);

@@ -163,6 +163,43 @@ test('what has no complex frequency is refused, and a guess without a resonance 
   assert.match(warnings[1], /near the wavelength 82.* more resonances/);
 });
 
+function warningsOf(structure, light, options) {
+  const warnings = [];
+  polesOf(structure, light, { ...options, onWarning: (each) => warnings.push(each) });
+  return warnings.join();
+}
+
+test('a list that is not whole, or has poles of the truncation, draws a warning', () => {
+  // hc / 1.24 eV is 999.9 nm.
+  const line = slab({ epsInfinity: 9, lorentz: { strength: 0.05, energy: 1.24, damping: 0.01 } });
+  const within = (...wavelength) => warningsOf(line, { wavelength }, { all: true });
+  for (const text of [within(800, 1300), within(990, 1010)]) assert.match(text, /999\.9 there are more .*layers\[0\]/);
+  assert.is(within(1100, 1700), '');
+
+  const metal = { epsInfinity: 5, drude: { plasma: 9, damping: 0.07 } };
+  const layers = [{ thickness: 30, material: air, shapes: [{ line: 300, material: metal }] }];
+  const strips = {
+    lattice: 600,
+    superstrate: air,
+    layers: [...layers, ...slab({ n: 2 }, 150).layers],
+    substrate: glass,
+  };
+  const inLight = (polarization) => warningsOf(strips, { wavelength: 1000, polarization }, { orders: 5 });
+  assert.match(inLight('p'), 'poles of its truncation');
+  assert.is(inLight('s'), '');
+  assert.match(
+    warningsOf(strips, { wavelength: [900, 1100] }, { orders: 5, all: true, wavevector: [0.5, 0] }),
+    'too far out',
+  );
+});
+
+test("a search ends with a material's range, and finds what lies within it", () => {
+  const [nearby] = frequenciesOf(polesOf(slab('TiO2', 1000), { wavelength: 1250 }));
+  // The range ends at 1530 nm.
+  for (const wavelength of [1400, 1530])
+    close(frequenciesOf(polesOf(slab('TiO2', 1000), { wavelength }))[0], nearby, 1e-15);
+});
+
 /** Zero at a guided mode of a film of ε = 9 between air and glass. */
 function guidance(f, wavenumber, polarization) {
   const k = 2 * Math.PI * f;

@@ -90,7 +90,11 @@ test('what a finite target cannot be is refused', async () => {
     [lines({ layers: [] }), {}, /needs lines/],
     [lines({ layers: [pattern, { ...pattern, shift: 300 }] }), {}, /within one pitch/],
     [lines(), { orders: 0 }, /^solver.orders: must be one positive/],
-    [lines(), { orders: undefined, lines: 500, discretization: 'classical' }, /^finite: .* try the other one/],
+    [
+      lines(),
+      { orders: undefined, lines: 500, discretization: 'classical' },
+      /^finite: .* the (alternative|classical) discretization needs/,
+    ],
     [lines(), { orders: 200, memoryLimit: 1e7 }, /^solver.orders: 401 harmonics need about .* GB/],
     [lines(), { lines: 2.5 }, /^finite.lines/],
     [lines(), { matched: { thickness: 0 } }, /^finite.matched.thickness: must be positive/],
@@ -138,15 +142,20 @@ test('without a stated truncation, the search meets its tolerance', async () => 
   close(advised, fine, 1e-4);
 });
 
-test('too few orders for the window draw a warning', () => {
+test('too few orders for the window draw a warning, and the orders that it asks for are good to 0.01', () => {
+  const thick = lines();
+  thick.layers[1].thickness = 5000;
   const warnings = [];
-  solveFinite(lines(), PLANAR, {
-    lines: 20,
-    orders: 10,
-    discretization: 'classical',
-    onWarning: (text) => warnings.push(text),
-  });
-  assert.match(warnings.join(), /needs at least 27 orders/);
+  const reflectance = (options) =>
+    numbers(
+      solveFinite(thick, PLANAR, { lines: 3, ...options, onWarning: (text) => warnings.push(text) })
+        .orders()
+        .reflectance(),
+    );
+  reflectance({ orders: 30 });
+  const [, needed] = /needs at least (\d+) orders.*the classical discretization needs 13/.exec(warnings.pop());
+  close(reflectance({ orders: +needed }), reflectance({ orders: 60, discretization: 'classical' }), 0.01);
+  assert.equal(warnings, []);
 });
 
 test.run();
