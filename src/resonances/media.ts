@@ -1,7 +1,7 @@
 import { InputError } from '../errors.js';
 import { valuesOf } from '../linalg/exact.js';
 import { polesOfSamples } from '../linalg/functions/rational.js';
-import { modulus, plus, stretch, type ComplexNumber } from '../linalg/functions/scalar.js';
+import { modulus, pairsOf, plus, stretch, type ComplexNumber } from '../linalg/functions/scalar.js';
 import { unrecorded } from '../linalg/tape.js';
 import { scoped } from '../linalg/tree.js';
 import { continuedAt, type Cavity } from './cavity.js';
@@ -12,10 +12,10 @@ import { continuedAt, type Cavity } from './cavity.js';
 function permittivitiesAt(cavity: Cavity, frequencies: ComplexNumber[]): { key: string; values: ComplexNumber[] }[] {
   return unrecorded(() =>
     scoped(() =>
-      continuedAt(cavity, frequencies).media.map(({ key, medium }) => {
-        const flat = valuesOf(medium.permittivity);
-        return { key, values: frequencies.map((_, k): ComplexNumber => [flat[2 * k], flat[2 * k + 1]]) };
-      }),
+      continuedAt(cavity, frequencies).media.map(({ key, medium }) => ({
+        key,
+        values: pairsOf(valuesOf(medium.permittivity)),
+      })),
     ),
   );
 }
@@ -51,9 +51,9 @@ export function materialPoles(cavity: Cavity, from: number, to: number, minQ: nu
     return [Math.cos(angle), (Math.sin(angle) * to) / (2 * minQ * half)];
   });
   const size = Math.max(...points.map(modulus));
+  const scaled = points.map((point) => stretch(1 / size, point));
   const frequencyAt = (point: ComplexNumber): ComplexNumber => plus([middle, 0], stretch(half, point));
   return permittivitiesAt(cavity, points.map(frequencyAt)).flatMap(({ key, values }, k) => {
-    const scaled = points.map((point) => stretch(1 / size, point));
     const estimates =
       polesOfSamples(
         scaled,

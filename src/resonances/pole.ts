@@ -3,7 +3,7 @@ import { ComputationError } from '../errors.js';
 import { combine, divide, multiply, scale, shift, take, transposed, type Complex } from '../linalg/complex.js';
 import { factor, inverse, matMul, solveWith } from '../linalg/dense.js';
 import { constant, exact, valuesOf } from '../linalg/exact.js';
-import { minus, modulus, over, plus, stretch, times, type ComplexNumber } from '../linalg/functions/scalar.js';
+import { minus, modulus, over, pairsOf, plus, stretch, times, type ComplexNumber } from '../linalg/functions/scalar.js';
 import { runPrimitive } from '../linalg/primitive.js';
 import { isRecording, unrecorded } from '../linalg/tape.js';
 import { scoped } from '../linalg/tree.js';
@@ -58,7 +58,7 @@ function differencesAt(probe: Probe, place: Place, rows: number[], columns: numb
 
 /** Rows and columns that span a square matrix, by elimination with complete pivoting. */
 function skeletonOf(values: Float64Array, size: number): Pick<Pole, 'rows' | 'columns'> {
-  let entries = Array.from({ length: size * size }, (_, k): ComplexNumber => [values[2 * k], values[2 * k + 1]]);
+  let entries: ComplexNumber[] = pairsOf(values);
   const least = RANK_TOLERANCE * Math.max(...entries.map(modulus));
   const [rows, columns] = [[] as number[], [] as number[]];
   for (;;) {

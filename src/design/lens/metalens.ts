@@ -1,4 +1,5 @@
 import { InputError } from '../../errors.js';
+import { pairsOf } from '../../linalg/functions/scalar.js';
 import { scoped } from '../../linalg/tree.js';
 import { collectingWarnings, readModel, type Model } from '../../metrology/model.js';
 import { plain } from '../../metrology/outputs.js';
@@ -46,9 +47,6 @@ function coverageOf(curve: Curve): number {
   const phases = unwrappedPhases(interpolate(curve, dense).values);
   return Math.max(...phases) - Math.min(...phases);
 }
-
-const pairsOf = (flat: Float64Array): number[][] =>
-  Array.from({ length: flat.length / 2 }, (_, k) => [flat[2 * k], flat[2 * k + 1]]);
 
 const withStrehl = ({ peak, ...rest }: Measures, ideal: Measures): Figures => ({
   ...rest,

@@ -4,6 +4,10 @@ import type { ComplexNumber } from '../../backends/primitives.js';
 
 export { principalRoot as sqrt, type ComplexNumber } from '../../backends/primitives.js';
 
+/** From interleaved real and imaginary parts. */
+export const pairsOf = (flat: Float64Array): [number, number][] =>
+  Array.from({ length: flat.length / 2 }, (_, k) => [flat[2 * k], flat[2 * k + 1]]);
+
 export const plus = (a: ComplexNumber, b: ComplexNumber): ComplexNumber => [a[0] + b[0], a[1] + b[1]];
 export const minus = (a: ComplexNumber, b: ComplexNumber): ComplexNumber => [a[0] - b[0], a[1] - b[1]];
 export const stretch = (factor: number, a: ComplexNumber): ComplexNumber => [factor * a[0], factor * a[1]];
