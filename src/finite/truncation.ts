@@ -41,12 +41,14 @@ export function finiteTruncation(
   if (orders === 0 || alongY !== 0)
     throw new InputError('solver.orders', 'must be one positive number for a finite target');
   const { finite } = problem;
-  const other = finite.discretization === 'classical' ? 'alternative' : 'classical';
-  const [needed, otherwise] = scoped(() => {
-    const target = targetOf(problem, options.slices ?? 1);
-    return [leastOrders(target, finite), leastOrders(target, { ...finite, discretization: other })];
-  });
-  const advice = otherwise < needed ? `; the ${other} discretization needs ${otherwise}` : '';
+  const neededBy = (discretization: typeof finite.discretization): number =>
+    scoped(() => leastOrders(targetOf(problem, options.slices ?? 1), { ...finite, discretization }));
+  const needed = neededBy(finite.discretization);
+  const advice = (): string => {
+    const other = finite.discretization === 'classical' ? 'alternative' : 'classical';
+    const otherwise = neededBy(other);
+    return otherwise < needed ? `; the ${other} discretization needs ${otherwise}` : '';
+  };
   const first = Math.max(
     needed + SPARE_ORDERS,
     scoped(() => lastTravelling(problem)),
@@ -54,7 +56,7 @@ export function finiteTruncation(
   if (orders === undefined && 2 * first >= MOST_HARMONICS)
     throw new InputError(
       'finite',
-      `the target needs at least ${needed} orders${advice}. Check the unit, or state solver.orders`,
+      `the target needs at least ${needed} orders${advice()}. Check the unit, or state solver.orders`,
     );
 
   gainWarnings(problem).forEach((warning) => onWarning(warning));
@@ -68,7 +70,7 @@ export function finiteTruncation(
     onStart({ harmonics }) {
       if (harmonics.extent[0] < needed)
         onWarning(
-          `the finite target needs at least ${needed} orders for an error of about 0.01${advice}. Raise solver.orders, or leave it out.`,
+          `the finite target needs at least ${needed} orders for an error of about 0.01${advice()}. Raise solver.orders, or leave it out.`,
         );
     },
   };
