@@ -77,6 +77,11 @@ test('solve names the finite target, and what cannot solve one refuses it', asyn
   await refuses(() => resonances(model), 'InputError', /^finite: .* no designs, resonances/);
   await refuses(() => radiate({ ...model, source: { dipole: { z: -10 } } }), 'InputError', /^finite: .* dipoles/);
   await refuses(() => simulate({ ...model, outputs: { absorption: true } }), 'InputError', /outputs.absorption/);
+  await refuses(
+    () => simulate({ ...model, finite: undefined, outputs: { farField: { angle: 0 } } }),
+    'InputError',
+    /^outputs.farField: needs a finite target/,
+  );
   await refuses(() => simulate({ ...model, solver: { orders: 8, method: 'eig' } }), 'InputError', /^solver.method/);
 });
 
@@ -93,7 +98,7 @@ test('what a finite target cannot be is refused', async () => {
     [
       lines(),
       { orders: undefined, lines: 500, discretization: 'classical' },
-      /^finite: .* the (alternative|classical) discretization needs/,
+      /^finite: .* the alternative discretization needs/,
     ],
     [lines(), { orders: 200, memoryLimit: 1e7 }, /^solver.orders: 401 harmonics need about .* GB/],
     [lines(), { lines: 2.5 }, /^finite.lines/],
