@@ -66,7 +66,8 @@ function formOf(stated: Fields, key: string): keyof typeof FORMS {
 /** The wavelengths in µm, which must lie in `range`. While only the form is checked, one that does. */
 function micronsIn([min, max]: readonly number[], what: string, key: string, { numbers, unit }: Reading): tf.Tensor {
   if (!numbers.wavelength) return exact([Math.min(Math.max(0.6328, min), max)]);
-  const microns = tf.reshape(product(numbers.wavelength, UNITS[unit]), [-1]);
+  // The wavelength has the light's axes, and the formulas take a real quantity only as a vector over the points.
+  const microns = product(tf.reshape(numbers.wavelength, [-1]), UNITS[unit]);
   const outside = valuesOf(microns).find((value) => value < min * (1 - ROUNDING) || value > max * (1 + ROUNDING));
   if (outside === undefined)
     return numbers.continuation ? product(numbers.continuation.wavelength, UNITS[unit]) : microns;
