@@ -1,7 +1,7 @@
 import { InputError } from '../errors.js';
 import { checkKeys } from '../linalg/input.js';
 import { collectingWarnings, type Model } from '../metrology/model.js';
-import type { Listeners } from '../rcwa/settings.js';
+import { checkOptions, type Listeners, type SolverOptions } from '../rcwa/settings.js';
 import { holding } from '../rcwa/truncation.js';
 import { Journal, type Checkpoint, type Outcome } from './journal.js';
 import { Rater } from './rating.js';
@@ -25,6 +25,20 @@ interface Preparation extends Pick<ReturnType<typeof collectingWarnings>, 'warni
   screenStart(k: number): Promise<Outcome[] | undefined>;
 }
 
+/** A search in a later release may choose otherwise, so a design goes on at the truncation that its checkpoint has. */
+function withStoredTruncation(solver: SolverOptions, resume?: Checkpoint): SolverOptions {
+  let stored: SolverOptions;
+  try {
+    stored = JSON.parse(resume!.settings)[1];
+    checkOptions(stored);
+  } catch {
+    // There is no checkpoint, or the journal will say what is wrong with it.
+    return solver;
+  }
+  const { orders, harmonics } = statesTruncation(solver) ? solver : stored;
+  return { ...solver, slices: solver.slices ?? stored.slices, orders, harmonics };
+}
+
 /** Checks a design and its checkpoint, at the cost of one solve. */
 export function prepare(model: DesignModel, options: DesignOptions): Preparation {
   checkKeys(options, '', ['optimizer', 'seed', 'starts', 'onCheckpoint', 'resume', 'onWarning', 'onProgress']);
@@ -39,12 +53,13 @@ export function prepare(model: DesignModel, options: DesignOptions): Preparation
       'solver',
       'state orders or harmonics, since a grey start does not show how many a pattern needs',
     );
+  const stated = withStoredTruncation(model.solver ?? {}, options.resume);
   const probe = rater.judge(
     first,
     rater.densitiesAt(first, stages[0].beta).flatMap((density) => [...density]),
-    model.solver ?? {},
+    stated,
   );
-  const solver = probe.truncation.history ? holding(model.solver, probe.truncation) : (model.solver ?? {});
+  const solver = probe.truncation.history ? holding(stated, probe.truncation) : stated;
   const settings = JSON.stringify(
     [schedule, solver, model.parameters, { ...model.design, ...schedule, verify: undefined }],
     (name, part) => (name === 'network' ? undefined : part),

@@ -17,4 +17,15 @@ test('a checkpoint of version 1 resumes', async () => {
   close([history[1].objectives[0], history.length], [resume.evaluations[0].objective, 3], 1e-12);
 });
 
+test('it resumes at its own truncation, whatever a search would choose today', async () => {
+  const resume = JSON.parse(readFileSync('test/design/stored/checkpoint-searched-1.json', 'utf8'));
+  const model = await loadScenario('test/design/stored/design-searched.yaml');
+  let settings;
+  await design(model, { onCheckpoint: (checkpoint) => void (settings = checkpoint.settings) });
+  assert.is.not(settings, resume.settings);
+  const { history } = await design(model, { resume });
+  assert.equal(history[0].objectives, resume.tasks[0].history);
+  close(history[1].objectives[0], resume.evaluations[0].objective, 1e-12);
+});
+
 test.run();
