@@ -2,10 +2,10 @@ import { InputError } from '../errors.js';
 import { largest, over, product } from '../linalg/arithmetic.js';
 import { real } from '../linalg/complex.js';
 import { scoped } from '../linalg/tree.js';
-import type { Need } from '../rcwa/budget.js';
 import { gainWarnings } from '../rcwa/sanity.js';
-import { climb, rectangle, type Chosen, type Ladder } from '../rcwa/search.js';
+import { rectangle, searchTruncation, type Chosen, type Ladder } from '../rcwa/search.js';
 import { warnOnce, type Listeners, type Scheme, type SolverOptions } from '../rcwa/settings.js';
+import type { Purpose } from '../rcwa/truncation.js';
 import { finiteBytes } from './budget.js';
 import { leastOrders } from './frame.js';
 import { respondAtOnce } from './response.js';
@@ -32,7 +32,7 @@ function lastTravelling({ superstrate, substrate, periods, points }: FiniteProbl
 export function finiteTruncation(
   problem: FiniteProblem,
   options: SolverOptions & Listeners,
-  need: Need,
+  need: Purpose,
 ): Chosen & { truncation: FiniteTruncation } {
   const { shortcuts = true, memoryLimit, onWarning = warnOnce } = options;
   for (const key of ['harmonics', 'factorization', 'method', 'recursion'] as const)
@@ -60,12 +60,12 @@ export function finiteTruncation(
     );
 
   gainWarnings(problem).forEach((warning) => onWarning(warning));
+  const candidates = [];
+  for (let order = first; 2 * order < MOST_HARMONICS; order *= GROWTH)
+    candidates.push(rectangle([Math.round(order), 0]));
   const ladder: Ladder = {
     given: orders === undefined ? undefined : rectangle([orders, 0]),
-    at: (step) => rectangle([Math.round(first * GROWTH ** step), 0]),
-    growth: GROWTH,
-    mostHarmonics: MOST_HARMONICS,
-    stepForSlices: 1,
+    candidates,
     settings: { method: 'auto', recursion: 'star', shortcuts, memoryLimit, scheme: finiteScheme() },
     onStart({ harmonics }) {
       if (harmonics.extent[0] < needed)
@@ -74,6 +74,6 @@ export function finiteTruncation(
         );
     },
   };
-  const chosen = climb(problem, ladder, options, need);
+  const chosen = searchTruncation(problem, ladder, options, need);
   return { ...chosen, truncation: { ...chosen.truncation, finite } };
 }

@@ -160,7 +160,12 @@ export async function simulate<Name extends string>(model: Model<Name>, listener
   const { warnings, ...collecting } = collectingWarnings(listeners);
   return scoped(() => {
     const problem = problemAt(checked, [], []);
-    const { response, settings, truncation } = solveProblem(problem, { ...model.solver, ...collecting }, truncationFor);
+    const { response, settings, truncation } = solveProblem(
+      problem,
+      { ...model.solver, ...collecting },
+      { wanted: { faintOrders: true, ellipsometry: true }, checksStated: true },
+      truncationFor,
+    );
     const observation = everything(problem, settings);
     const points = Array.from({ length: countPoints(problem) }, (_, point) => point);
     const table = { values: valuesOf(observation.observe(response, points, problem)), derivatives: [] };

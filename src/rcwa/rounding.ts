@@ -1,12 +1,12 @@
 import { dithered, type DeviceInfo } from '../backends/device/device.js';
 import { deviceChoice } from '../backends/selection.js';
-import { valuesOf } from '../linalg/exact.js';
 import { unrecorded } from '../linalg/tape.js';
 import { scoped } from '../linalg/tree.js';
 import { atPoints, countPoints, type Problem } from './problem.js';
-import { changesBetween } from './refinement.js';
+import { changeBetween } from './refinement.js';
 import { respond, type Response } from './response.js';
 import type { Settings } from './settings.js';
+import { watcher } from './watch.js';
 
 /** The device that did a solve's matrix work. */
 export interface DeviceUse extends DeviceInfo {
@@ -24,16 +24,16 @@ function roundingError(problem: Problem, settings: Settings, known?: Response): 
   const count = countPoints(problem);
   const spread = Math.min(count, MOST_POINTS);
   const points = Array.from({ length: spread }, (_, k) => Math.round((k * (count - 1)) / Math.max(spread - 1, 1)));
-  const [first, second] = [settings.device!, dithered(settings.device!)].map((device, k) =>
-    scoped(() => {
-      const { R, T } =
-        known && k === 0
-          ? atPoints({ R: known.R, T: known.T }, count, points)
-          : respond(atPoints(problem, count, points), { ...settings, device, used: new Set(), onFraction: undefined });
-      return { harmonics: settings.harmonics, points, R: valuesOf(R), T: valuesOf(T) };
-    }),
-  );
-  return SAFETY * Math.max(2 ** -24, ...changesBetween(first, second));
+  const [part, watch] = [atPoints(problem, count, points), watcher({})];
+  const [first, second] = [settings.device!, dithered(settings.device!)].map((device, k) => {
+    const response =
+      known && k === 0
+        ? atPoints(known, count, points)
+        : respond(part, { ...settings, device, used: new Set(), onFraction: undefined });
+    return watch({ problem: part, response, settings });
+  });
+  const changes = first.map(({ efficiency }, row) => changeBetween(efficiency, second[row].efficiency));
+  return SAFETY * Math.max(2 ** -24, ...changes);
 }
 
 /** Names the device, and warns if its precision is too low. A `response` at these settings saves a solve. */
@@ -45,7 +45,7 @@ export function deviceUse(
 ): DeviceUse {
   const { info } = settings.device!;
   if (info.precision === 'double' || deviceChoice()?.checkRounding === false) return { ...info };
-  const error = unrecorded(() => roundingError(problem, settings, response));
+  const error = unrecorded(() => scoped(() => roundingError(problem, settings, response)));
   if (error > LARGEST_HARMLESS)
     onWarning(
       `in single precision the efficiencies may be off by ${error.toExponential(0)} at ${settings.harmonics.count} ` +

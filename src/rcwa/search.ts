@@ -1,14 +1,23 @@
+import tf from '../backends/tfjs.cjs';
+import { ComputationError } from '../errors.js';
 import { leavesOf } from '../geometry/structure.js';
+import { valuesOf } from '../linalg/exact.js';
 import { unrecorded } from '../linalg/tape.js';
+import { scoped } from '../linalg/tree.js';
 import { checkMemory, fits, type Need } from './budget.js';
 import { rectangularHarmonics, type Harmonics } from './harmonics.js';
-import type { Problem } from './problem.js';
-import { refine, type Refinement, type Search } from './refinement.js';
-import type { Response } from './response.js';
+import { atPoints, countPoints, type Problem } from './problem.js';
+import { changeBetween, refine, type Axis, type Refinement, type Sample, type Steps } from './refinement.js';
+import { firstSlices, hiddenByGaps, needsSlices, type Spectrum } from './resolution.js';
+import { respond, type Response } from './response.js';
 import { warnOnce, type Listeners, type Settings, type SolverOptions } from './settings.js';
+import { DEGREES_PER_RADIAN, readTolerances, statedTolerances } from './tolerance.js';
 import type { Truncation } from './truncation.js';
+import { watcher, type Wanted } from './watch.js';
 
-const SLICE_COUNTS = [4, 8, 16, 32, 64, 128, 256];
+const MOST_SLICES = 4096;
+/** Of harmonics³ × slices, to which the time of a solve is proportional. */
+const MOST_WORK = 4e9;
 
 /** A truncation's size, which is checked before its harmonics are listed. */
 export type Candidate = { count: number; extent: number[]; list(): Harmonics };
@@ -20,11 +29,10 @@ export function rectangle([m, n]: number[]): Candidate {
 /** The harmonics that a solve may have: those `given`, or else the steps of a search. */
 export interface Ladder {
   given?: Candidate;
-  at(step: number): Candidate;
-  growth: number;
-  mostHarmonics: number;
-  /** The step at which slices are searched for. */
-  stepForSlices: number;
+  /** From coarse to fine. There is at least one, unless harmonics are `given`. */
+  candidates: Candidate[];
+  /** Of the layers, if the harmonics are those of their Fourier series. */
+  spectra?: Spectrum[];
   /** What all steps share. */
   settings: Omit<Settings, 'harmonics' | 'slices' | 'used'>;
   /** Gets the first settings that fit in memory, before anything is solved. */
@@ -33,69 +41,154 @@ export interface Ladder {
 
 export type Chosen = { settings: Settings; truncation: Truncation; response?: Response };
 
-/** Searches for the slices and then the orders, as far as they are not stated, for the tolerance in every efficiency. */
-export function climb(problem: Problem, ladder: Ladder, options: SolverOptions & Listeners, need: Need): Chosen {
-  const { tolerance = 1e-3, onWarning = warnOnce } = options;
-  const { given } = ladder;
-  const sloped = leavesOf(problem.strata).some((stratum) => stratum.kind === 'shapes' && stratum.slices === undefined);
-
-  const settingsFor = (harmonics: Candidate, slices: number, required: boolean): Settings | undefined => {
-    const size = { ...ladder.settings, harmonics, slices };
-    if (required) checkMemory(problem, size, need, options.harmonics ? 'solver.harmonics' : 'solver.orders');
-    else if (!fits(problem, size, need)) return undefined;
-    return { ...size, harmonics: harmonics.list(), used: new Set() };
+/** The orders as an axis of a search. `listed` gives a step's harmonics. */
+export function ordersAxis(
+  { candidates, spectra = [] }: Pick<Ladder, 'candidates' | 'spectra'>,
+  listed: (step: number) => Harmonics,
+): Axis {
+  const dimensions = candidates[0].extent.filter(Boolean).length;
+  return {
+    size: (step) => candidates[step].count ** (1 / dimensions),
+    powers: [0.75, 1],
+    first: dimensions === 1 ? 2 : 0,
+    hiddenError: (change, from, to, name) =>
+      hiddenByGaps(spectra, change, listed(from), listed(to), ['psi', 'delta'].includes(name) ? DEGREES_PER_RADIAN : 1),
   };
+}
 
-  const searches: Refinement[] = [];
-  const run = (search: Search): Settings => {
-    searches.push(unrecorded(() => refine(problem, search, options)));
-    return searches.at(-1)!.steps.at(-1)!.settings;
-  };
-  let settings = settingsFor(given ?? ladder.at(0), options.slices ?? 1, true)!;
-  ladder.onStart(settings);
-  if (sloped && options.slices === undefined) {
-    const harmonics = given ?? ladder.at(ladder.stepForSlices);
-    settings = run({
-      at: (step) => (step < SLICE_COUNTS.length ? settingsFor(harmonics, SLICE_COUNTS[step], step === 0) : undefined),
-      growth: 2,
-      tolerance: given ? tolerance : tolerance / 2,
-      describe: ({ slices }) => `trying ${slices} slices`,
-    });
-  }
-  if (!given) {
-    const { slices } = settings;
-    settings = run({
-      at: (step) => {
-        const harmonics = ladder.at(step);
-        return step === 0 || harmonics.count <= ladder.mostHarmonics
-          ? settingsFor(harmonics, slices, step === 0)
-          : undefined;
-      },
-      growth: ladder.growth,
-      tolerance: tolerance - Math.min(searches[0]?.error ?? 0, tolerance / 2),
-      describe: ({ harmonics }) => `trying ${harmonics.count} harmonics`,
-    });
-  }
+/** The error of a staircase falls as 1/slices², but only as 1/slices once the orders resolve its corners. */
+const slicesAxis = (first: number): Axis => ({ size: (step) => first * 2 ** step, powers: [0.75, 1.5], first: 0 });
 
+const DESCRIPTIONS: Record<string, (error: number) => string> = {
+  efficiency: (error) => `${error.toPrecision(1)} in an efficiency`,
+  relative: (error) => `${Number((100 * error).toPrecision(1))} % of a faint order`,
+  psi: (error) => `${Number(error.toPrecision(1))}° in Ψ`,
+  delta: (error) => `${Number(error.toPrecision(1))}° in Δ`,
+};
+
+/** The errors that are too large, in words. */
+export function describeErrors({ errors, unsettled }: Refinement): string {
+  if (unsettled.some((name) => errors[name] === Infinity)) return 'unknown';
+  const inWords = (name: string): string =>
+    DESCRIPTIONS[name]?.(errors[name]) ?? `${errors[name].toPrecision(1)} in ${name}, as a fraction of its size`;
+  return `about ${unsettled.map(inWords).join(' and ')}`;
+}
+
+/** Searches for the slices and the orders, as far as they are not stated, until what is `wanted` is within the tolerance. */
+export function searchTruncation(
+  problem: Problem,
+  ladder: Ladder,
+  options: SolverOptions & Listeners,
+  need: Need & { wanted?: Wanted },
+): Chosen {
+  const { onWarning = warnOnce } = options;
+  const sloped = leavesOf(problem.strata).some(needsSlices);
+  const candidates = ladder.given ? [ladder.given] : ladder.candidates;
   const describe = ({ harmonics, slices }: Settings): Pick<Truncation, 'orders' | 'harmonics' | 'slices'> => ({
     orders: [...harmonics.extent],
     harmonics: harmonics.count,
     ...(sloped && { slices }),
   });
-  const truncation: Truncation = describe(settings);
-  if (searches.length) {
-    const error = searches.reduce((sum, search) => sum + search.error, 0);
-    Object.assign(truncation, { converged: error <= tolerance }, Number.isFinite(error) && { error });
-    truncation.history = searches.flatMap(({ steps }) =>
-      steps.map(({ settings: tried, ...found }) => ({ ...describe(tried), ...found })),
+
+  const lists: Harmonics[] = [];
+  const listed = (step: number): Harmonics => (lists[step] ??= candidates[step].list());
+  const slices = sloped && options.slices === undefined && slicesAxis(Math.min(firstSlices(problem), MOST_SLICES / 4));
+  const orders = !ladder.given && ordersAxis(ladder, listed);
+  const axes = [slices, orders].filter((axis) => axis !== false);
+  const stepOfOrders = (steps: Steps): number => (orders ? steps.at(-1)! : 0);
+  const slicesAt = (steps: Steps): number => (slices ? slices.size(steps[0]) : (options.slices ?? 1));
+  const settingsAt = (steps: Steps): Settings => ({
+    ...ladder.settings,
+    harmonics: listed(stepOfOrders(steps)),
+    slices: slicesAt(steps),
+    used: new Set(),
+  });
+
+  const start = axes.map(() => 0);
+  const first = { ...ladder.settings, harmonics: candidates[0], slices: slicesAt(start) };
+  checkMemory(problem, first, need, options.harmonics ? 'solver.harmonics' : 'solver.orders');
+  const stated = settingsAt(start);
+  ladder.onStart(stated);
+  if (axes.length === 0) return { settings: stated, truncation: describe(stated) };
+
+  function allows(steps: Steps): boolean {
+    const [harmonics, count] = [candidates[stepOfOrders(steps)], slicesAt(steps)];
+    if (!harmonics || !fits(problem, { ...ladder.settings, harmonics, slices: count }, need)) return false;
+    // What the user states is no reason to stop, and three steps are the fewest that give an estimate.
+    const isExempt = !slices || (!orders && count <= 256) || steps.every((step) => step <= 2);
+    return isExempt || (count <= MOST_SLICES && harmonics.count ** 3 * count <= MOST_WORK);
+  }
+
+  const pointCount = countPoints(problem);
+  // Other quantities than efficiencies can take far longer. Unless their tolerances are stated, they get the time that
+  // one point may take, for all points together.
+  const insisted = ['efficiency', ...Object.keys(statedTolerances(options.tolerance))];
+  const isWorth = (steps: Steps, name: string): boolean =>
+    insisted.includes(name) || pointCount * candidates[stepOfOrders(steps)].count ** 3 * slicesAt(steps) <= MOST_WORK;
+  const watch = watcher(need.wanted ?? {}, options.tolerance);
+  const history: NonNullable<Truncation['history']> = [];
+  /** The last solve that had all points. */
+  let whole: { steps: Steps; settings: Settings; response: Response } | undefined;
+  let breakdown: ComputationError | undefined;
+  let before = new Map<number, Sample>();
+
+  function record(settings: Settings, { R, T }: Response, samples: Sample[], points: number[]): void {
+    const changes = points.flatMap((point, row) =>
+      before.has(point) ? [changeBetween(before.get(point)!.efficiency, samples[row].efficiency)] : [],
     );
-    if (!truncation.converged) {
-      const estimate = Number.isFinite(error) ? `about ${error.toPrecision(1)}` : 'unknown';
-      onWarning(
-        `no truncation good to ${tolerance.toExponential()} was found: with orders [${truncation.orders.join(', ')}]` +
-          `${sloped ? ` and ${settings.slices} slices` : ''} the error is ${estimate}. State solver.orders to go further.`,
-      );
+    const total = (powers: tf.Tensor): number => scoped(() => valuesOf(tf.sum(powers, 1))[0]);
+    history.push({
+      ...describe(settings),
+      change: changes.length ? changes.reduce((a, b) => Math.max(a, b)) : undefined,
+      ...(points[0] === 0 && { R: total(R), T: total(T) }),
+    });
+    before = new Map(points.map((point, row) => [point, samples[row]]));
+  }
+
+  function sample(steps: Steps, points: number[]): Sample[] | undefined {
+    const settings = settingsAt(steps);
+    const stage = `trying ${settings.harmonics.count} harmonics${slices ? ` and ${settings.slices} slices` : ''}`;
+    const onFraction = (fraction: number): void => options.onProgress?.({ stage, fraction });
+    try {
+      const { response, samples } = scoped(() => {
+        const part = { ...atPoints(problem, pointCount, points), shape: [points.length] };
+        const response = respond(part, { ...settings, onFraction });
+        return { response, samples: watch({ problem: part, response, settings: { ...settings, used: new Set() } }) };
+      });
+      record(settings, response, samples, points);
+      const isFinest = points.length === pointCount && steps.every((step, axis) => step >= (whole?.steps[axis] ?? 0));
+      tf.dispose(isFinest ? whole?.response : response);
+      if (isFinest) whole = { steps, settings, response };
+      return samples;
+    } catch (error) {
+      // A truncation can be singular by accident, where the next one is not.
+      if (!(error instanceof ComputationError) || (breakdown && history.length === 0 && steps.at(-1)! >= 2))
+        throw error;
+      breakdown = error;
+      return undefined;
     }
   }
-  return { settings, truncation, response: searches.at(-1)?.response };
+
+  const found = unrecorded(() => refine({ axes, pointCount, allows, isWorth, sample }));
+  if (found.errors.efficiency === undefined) throw breakdown;
+  const last = whole?.steps.join() === found.steps.join() ? whole : undefined;
+  const settings = last?.settings ?? settingsAt(found.steps);
+  const { efficiency: error, ...others } = Object.fromEntries(
+    Object.entries(found.errors).filter(([, each]) => Number.isFinite(each)),
+  );
+  const truncation: Truncation = {
+    ...describe(settings),
+    converged: found.unsettled.length === 0,
+    ...(error !== undefined && { error, errors: others }),
+    history,
+  };
+  if (!truncation.converged) {
+    onWarning(
+      `no truncation good to ${readTolerances(options.tolerance).efficiency.toExponential()} was found: with orders ` +
+        `[${truncation.orders.join(', ')}]${sloped ? ` and ${settings.slices} slices` : ''} the error is ` +
+        `${describeErrors(found)}. State solver.${axes[found.worstAxis] === slices ? 'slices' : 'orders'} to go further, ` +
+        `or solver.tolerance${found.unsettled.includes('efficiency') ? '' : ' for each quantity'} to say what you need.`,
+    );
+  }
+  return { settings, truncation, response: last?.response };
 }

@@ -8,6 +8,7 @@ import type { Problem } from './problem.js';
 import { RECURSIONS, type Recursion } from './recursions.js';
 import type { Response } from './response.js';
 import { METHODS, type Method } from './slab.js';
+import { readTolerances, type Tolerance } from './tolerance.js';
 
 export interface SolverOptions {
   /** Keeps the orders −M…M, or the rectangle [M, N]. Without this or `harmonics`, a truncation is searched for. */
@@ -16,8 +17,8 @@ export interface SolverOptions {
   harmonics?: number;
   /** For sloped layers that state none. Without it, a number is searched for. */
   slices?: number;
-  /** What the search aims for in every efficiency. By default 1e-3. */
-  tolerance?: number;
+  /** What the search aims for: a number for efficiencies, by default 1e-3, or one for each kind of quantity. */
+  tolerance?: Tolerance;
   /** By default `li` for lines and upright rectangles, and `vector` for every other layer. */
   factorization?: Factorization;
   /** How a layer's S-matrix is made; all give one result. By default `auto`. */
@@ -109,7 +110,7 @@ export function checkOptions(options: SolverOptions, otherKeys: string[] = []): 
   checkChoice(factorization, 'solver.factorization', FACTORIZATIONS);
   checkChoice(method, 'solver.method', METHODS);
   checkChoice(options.recursion ?? 'star', 'solver.recursion', RECURSIONS);
-  checkValues([options.tolerance ?? 1], 'solver.tolerance', POSITIVE);
+  readTolerances(options.tolerance);
   checkChoice(shortcuts, 'solver.shortcuts', [true, false]);
 }
 

@@ -1,4 +1,5 @@
 import type tf from '../../backends/tfjs.cjs';
+import { smallest } from '../../linalg/arithmetic.js';
 import { valuesOf } from '../../linalg/exact.js';
 import { unrecorded } from '../../linalg/tape.js';
 import { scoped, tensorsIn, withTensors } from '../../linalg/tree.js';
@@ -78,6 +79,26 @@ export function contoursAt({ relief, band, surfaces }: Contours, height: number,
     const kind = shape === 'rectangle' ? 'polygon' : 'ellipse';
     const controls = placedOutline(kind, sizes, turn, centers, lattice);
     return { kind, key, bottom: controls, top: controls };
+  });
+}
+
+const HEIGHTS_PER_KNOT = 8;
+
+/** For each wall of a band, at each distinct point of the light, its distance from the centre at rising heights, in periods. */
+export function wallTracks({ relief, band, surfaces }: Contours, { periods }: CheckedLattice): number[][] {
+  const knots = relief.walls.kind === 'spline' ? relief.walls.at.length : 1;
+  const steps = HEIGHTS_PER_KNOT * knots;
+  return [...new Set(evaluate(relief).points)].flatMap(({ bands, halvesAt }) => {
+    const [bottom, top] = [bands[band].bottom.value, bands[band].top.value];
+    return surfaces.flatMap((surface) => {
+      const cuts = Array.from({ length: steps + 1 }, (_, k) =>
+        halvesAt(surface, fixed(bottom + (k / steps) * (top - bottom))),
+      );
+      return cuts[0].map((_, wall) => {
+        const period = smallest(periods[Math.floor(wall / 2)]);
+        return cuts.map((halves) => halves[wall].value / period);
+      });
+    });
   });
 }
 

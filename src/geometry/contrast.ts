@@ -1,0 +1,70 @@
+import { largest } from '../linalg/arithmetic.js';
+import { complex, squaredModulus, type Complex } from '../linalg/complex.js';
+import { exact, valueOf, valuesOf } from '../linalg/exact.js';
+import { scoped } from '../linalg/tree.js';
+import { diagonal, permittivityOf } from '../materials/tensor.js';
+import { exactSection } from './cross-section.js';
+import type { CheckedLattice } from './lattice.js';
+import { hasSlope } from './shapes.js';
+import type { CheckedStructure, Leaf, Stratum } from './structure.js';
+
+/** How the variance of a layer's ε is spread over the Fourier orders, at the first point of the light. */
+export interface Contrast {
+  /** By Parseval's theorem, the sum of |ε_mn|² over all orders but (0, 0). */
+  variance: number;
+  /** |ε_mn|², and 0 for the order (0, 0). */
+  power(m: number, n: number): number;
+  /** |ε_00| */
+  mean: number;
+  /** Of all copies of the layer together. */
+  thickness: number;
+}
+
+const SLOPED_HEIGHTS = [0.11, 0.47, 0.83];
+
+/** The entries of ε and μ that differ from each other, each as a value for every medium of the layer. */
+function entriesOf({ media }: Leaf): Complex[][] {
+  const [zero, one] = [exact([[0, 0]]), exact([[1, 0]])];
+  const byMedium = media.map((medium) => [permittivityOf(medium), medium.mu ?? diagonal([one])].flat(2));
+  const entries = byMedium[0].map((_, k) => byMedium.map((all) => all[k] ?? zero));
+  const distinct = new Map(entries.map((values) => [values.map(({ id }) => id).join(), values]));
+  return [...distinct.values()].filter((values) => new Set(values).size > 1);
+}
+
+function contrastOf(layer: Leaf, copies: number, lattice: CheckedLattice, highest: number[]): Contrast {
+  const columns = 2 * highest[1] + 1;
+  const placeOf = (m: number, n: number): number => (m + highest[0]) * columns + n + highest[1];
+  const powers = new Float64Array((2 * highest[0] + 1) * columns);
+  const heights = layer.kind === 'shapes' && hasSlope(layer.figures) ? SLOPED_HEIGHTS : [0.5];
+  let meanSquare = 0;
+  for (const height of heights) {
+    scoped(() => {
+      const { paint, transform } = exactSection({ layer, lattice, height, highest });
+      for (const values of entriesOf(layer)) {
+        const cells = paint(values);
+        valuesOf(squaredModulus(transform(cells))).forEach((power, k) => (powers[k] += power / heights.length));
+        meanSquare += valuesOf(transform(complex(squaredModulus(cells))))[2 * placeOf(0, 0)] / heights.length;
+      }
+    });
+  }
+  const squaredMean = powers[placeOf(0, 0)];
+  powers[placeOf(0, 0)] = 0;
+  return {
+    variance: Math.max(0, meanSquare - squaredMean),
+    power: (m, n) => powers[placeOf(m, n)],
+    mean: Math.sqrt(squaredMean),
+    thickness: copies * valueOf(layer.thickness),
+  };
+}
+
+/** The contrast of each distinct patterned layer, for the orders up to `highest`. The structure has one point. */
+export function contrastsOf(structure: CheckedStructure, highest: number[]): Contrast[] {
+  const copies = new Map<Leaf, number>();
+  const count = (stratum: Stratum, times: number): void => {
+    if (stratum.kind === 'repeat') stratum.strata.forEach((each) => count(each, times * stratum.count));
+    else if (stratum.kind !== 'film' && largest(stratum.thickness) > 0)
+      copies.set(stratum, (copies.get(stratum) ?? 0) + times);
+  };
+  structure.strata.forEach((stratum) => count(stratum, 1));
+  return [...copies].map(([layer, times]) => contrastOf(layer, times, structure, highest));
+}

@@ -1,0 +1,43 @@
+import { checkKeys, checkValues, isRecord, POSITIVE } from '../linalg/input.js';
+
+/** The errors that a search for a truncation allows. Those left out follow from `efficiency`. */
+export interface Tolerances {
+  /** In any efficiency or absorbed fraction. By default 1e-3. */
+  efficiency?: number;
+  /** In an order's efficiency, as a fraction of it. By default 50 times `efficiency`. */
+  relative?: number;
+  /** In degrees. By default `efficiency` in radians. */
+  psi?: number;
+  /** In degrees. By default `efficiency` in radians. */
+  delta?: number;
+  /** In a Mueller entry, as a fraction of M11. By default twice `efficiency`, as follows from Ψ's. */
+  mueller?: number;
+}
+
+/** A number is the tolerance in efficiencies. */
+export type Tolerance = number | Tolerances;
+
+export const DEGREES_PER_RADIAN = 180 / Math.PI;
+
+const PER_EFFICIENCY: Required<Tolerances> = {
+  efficiency: 1,
+  relative: 50,
+  psi: DEGREES_PER_RADIAN,
+  delta: DEGREES_PER_RADIAN,
+  mueller: 2,
+};
+
+/** Those that the user wrote. */
+export const statedTolerances = (tolerance?: Tolerance): Tolerances =>
+  isRecord(tolerance) ? tolerance : { efficiency: tolerance as number | undefined };
+
+export function readTolerances(tolerance?: Tolerance): Required<Tolerances> {
+  const stated = statedTolerances(tolerance);
+  checkKeys(stated, 'solver.tolerance', Object.keys(PER_EFFICIENCY));
+  const entries = Object.entries(PER_EFFICIENCY).map(([name, factor]) => {
+    const value = stated[name as keyof Tolerances] ?? factor * (stated.efficiency ?? 1e-3);
+    checkValues([value], isRecord(tolerance) ? `solver.tolerance.${name}` : 'solver.tolerance', POSITIVE);
+    return [name, value];
+  });
+  return Object.fromEntries(entries);
+}
