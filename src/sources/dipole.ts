@@ -1,25 +1,21 @@
 import tf from '../backends/tfjs.cjs';
 import { InputError } from '../errors.js';
 import { hasOnlyFilms, type Structure } from '../geometry/structure.js';
-import { largest, minus, over, plus, product, smallest } from '../linalg/arithmetic.js';
-import { conjugate, exp, MINUS_I, multiply, real, scale, squaredModulus, type Complex } from '../linalg/complex.js';
+import { over, plus, smallest } from '../linalg/arithmetic.js';
+import { squaredModulus, type Complex } from '../linalg/complex.js';
 import { exact, valueOf } from '../linalg/exact.js';
 import { checkChoice, checkKeys, checkValues, NumberReader, POSITIVE, type ComplexScalar } from '../linalg/input.js';
-import { unrecorded } from '../linalg/tape.js';
-import { mapTensors, scoped } from '../linalg/tree.js';
-import type { Waves } from '../rcwa/chain.js';
-import { refuseIncoherent } from '../rcwa/interior.js';
+import { isRecording } from '../linalg/tape.js';
+import { scoped } from '../linalg/tree.js';
 import type { Light } from '../rcwa/light.js';
 import { fieldsOnPlanes } from '../rcwa/planes.js';
-import { platesOnCpu } from '../rcwa/plates.js';
-import { readProblem, type Problem } from '../rcwa/problem.js';
-import { sceneAround, type Scene } from '../rcwa/scatter.js';
-import { warnOnce, type Listeners, type Settings, type SolverOptions } from '../rcwa/settings.js';
+import { readProblem } from '../rcwa/problem.js';
+import type { Listeners, SolverOptions } from '../rcwa/settings.js';
 import { inSpace, type CheckedPositions } from '../rcwa/synthesis.js';
 import { readPoint, settingsFor, sourceSolution, type Point3, type SourceSolution } from './common.js';
-import { openAt, PER_AREA, powersOf, wavesFrom, type Emitter } from './emitter.js';
-import { powersAmongFilms } from './film-integral.js';
-import { atEachPoint, inSteps, sampleZone, sumOverZone } from './zone.js';
+import { overZone, powersIn, type CheckedDipole, type DipolePowers } from './dipole-powers.js';
+import { resolveDipole } from './dipole-truncation.js';
+import { atEachPoint, inSteps } from './zone.js';
 
 const AXES = ['x', 'y', 'z'] as const;
 
@@ -31,15 +27,12 @@ export interface Dipole {
   position: Point3;
   /** A list gives the results an axis. By default ['x', 'y', 'z']. */
   moment?: Moment | readonly Moment[];
-  /** With a lattice, the dipole repeats at this distance or more. By default 10 wavelengths. */
+  /** With a lattice, the dipole repeats at this distance or more. By default it is searched for. */
   span?: number;
 }
 
 /** Powers over that of the same dipole in vacuum: all that it gives, and what enters the superstrate and the substrate. */
-export type DipoleSolution = SourceSolution & Record<'emitted' | 'up' | 'down', tf.Tensor>;
-
-/** `moments` has the three components, each [moments, 2], of unit vectors. */
-type CheckedDipole = { position: tf.Tensor[]; moments: Complex[]; span?: number };
+export type DipoleSolution = SourceSolution & DipolePowers;
 
 function readMoment(moment: Moment, key: string): Complex {
   if (typeof moment === 'object') checkKeys(moment, key, AXES);
@@ -62,84 +55,6 @@ function readDipole(dipole: Dipole): CheckedDipole {
   return { position: readPoint(position, 'dipole.position'), moments: tf.unstack(tf.stack(vectors, 1)), span };
 }
 
-function emitterIn(point: Problem, { position }: CheckedDipole, settings: Settings): Emitter {
-  const plates = platesOnCpu(point, settings).flat();
-  refuseIncoherent(plates);
-  return openAt(point, plates, position, settings.slices);
-}
-
-const spanOf = ({ span }: CheckedDipole, point: Problem): number =>
-  span ?? inSteps(10 * valueOf(point.points.wavelength));
-
-type Sample = { scene: Scene; waves: Waves; emitter: Emitter; settings: Settings };
-
-/** The integral of `work` over all in-plane wavevectors, by samples of the Brillouin zone. */
-function overZone<Sums>(
-  dipole: CheckedDipole,
-  point: Problem,
-  settings: Settings,
-  work: (sample: Sample) => Sums,
-): Sums {
-  const emitter = emitterIn(point, dipole, settings);
-  const wavelength = valueOf(point.points.wavelength);
-  const reaches = point.periods.map(
-    (period, axis) => ((settings.harmonics.extent[axis] + 0.5) * wavelength) / valueOf(period),
-  );
-  const span = spanOf(dipole, point);
-  const radius = (settings.harmonics.extent.includes(0) ? 1 : 4) * Math.max(...reaches);
-  const { area, ...samples } = sampleZone(point, settings, { center: exact([[0, 0]]), radius, span, even: true });
-  const sums = sumOverZone(point, settings, samples, ({ k, wavelength: wavelengths }, own) => {
-    const scene = sceneAround(k, wavelengths, point);
-    const path = plus(...tf.unstack(k.column, 2).map((part, axis) => product(part, dipole.position[axis])));
-    const phase = exp(scale(MINUS_I, over(product(path, 2 * Math.PI), point.points.wavelength)));
-    const current = dipole.moments.map((part) => multiply(phase, part));
-    return work({ scene, waves: wavesFrom(current, emitter, scene, own), emitter, settings: own });
-  });
-  return mapTensors(sums, (sum) => product(sum, area));
-}
-
-function powersIn(
-  dipole: CheckedDipole,
-  point: Problem,
-  settings: Settings,
-): Omit<DipoleSolution, keyof SourceSolution> {
-  if (hasOnlyFilms(point)) {
-    const diagonal = { ...settings, shortcuts: true };
-    return powersAmongFilms(point, emitterIn(point, dipole, diagonal), dipole.moments, diagonal);
-  }
-  return overZone(dipole, point, settings, ({ scene, waves, emitter, settings }) => {
-    const { work, up, down } = powersOf(waves, mapTensors(waves, conjugate), emitter, scene, settings);
-    return mapTensors({ emitted: real(work), up, down }, (power) => product(tf.sum(power, 0), PER_AREA));
-  });
-}
-
-const SETTLED = 0.01;
-
-/** Resonances and grazing waves make the zone's samples converge unevenly, so fewer samples are tried too. */
-function checkedPowers(
-  dipole: CheckedDipole,
-  point: Problem,
-  settings: Settings,
-  { onWarning = warnOnce }: Listeners,
-): ReturnType<typeof powersIn> {
-  const powers = powersIn(dipole, point, settings);
-  if (hasOnlyFilms(point)) return powers;
-  const fewer = { ...dipole, span: 0.6 * spanOf(dipole, point) };
-  const change = unrecorded(() =>
-    scoped(() => {
-      const { emitted } = powersIn(fewer, point, { ...settings, onFraction: undefined });
-      return largest(tf.abs(over(minus(emitted, powers.emitted), powers.emitted)));
-    }),
-  );
-  if (change > SETTLED) {
-    onWarning(
-      `at wavelength ${valueOf(point.points.wavelength)} the dipole's power changes by ${(100 * change).toFixed(0)} % ` +
-        'with fewer samples of the Brillouin zone, and may be off by as much; raise dipole.span.',
-    );
-  }
-  return powers;
-}
-
 /** Finds what a dipole emits in `structure`, and where that goes. Results have an axis for a list of wavelengths. */
 export function solveDipole(
   structure: Structure,
@@ -151,34 +66,37 @@ export function solveDipole(
     checkKeys(light, 'light', ['wavelength']);
     const problem = readProblem(structure, light, { lit: false });
     const checked = readDipole(dipole);
-    const hasOrders = problem.periods.length > 0 && (options?.orders ?? options?.harmonics) !== undefined;
-    if (!hasOrders && !hasOnlyFilms(problem))
-      throw new InputError(
-        'solver',
-        'a dipole in a pattern needs orders or harmonics, enough to resolve its distance to the nearest edge',
-      );
-    const { settings, truncation } = settingsFor(problem, options);
+    const amongFilms = hasOnlyFilms(problem);
+    const { settings, truncation, byPoint } = amongFilms
+      ? { ...settingsFor(problem, options), byPoint: undefined }
+      : resolveDipole(problem, checked, options);
+
+    const values = atEachPoint(problem, settings, (point, own, place): DipolePowers => {
+      const found = byPoint?.[place];
+      if (!found) return powersIn(checked, point, own);
+      if (isRecording()) return powersIn({ ...checked, span: found.span }, point, { ...own, ...found.resolution });
+      return { emitted: exact(found.powers.emitted), up: exact(found.powers.up), down: exact(found.powers.down) };
+    });
+
     const fieldsAt = (positions: CheckedPositions): Complex => {
-      if (!hasOrders)
+      if (amongFilms && (problem.periods.length === 0 || (options.orders ?? options.harmonics) === undefined))
         throw new InputError('lattice', "a dipole's fields need a lattice and solver.orders, which set their detail");
-      const all = settingsFor(problem, { ...options, slices: settings.slices, onWarning() {} }, true).settings;
-      return atEachPoint(problem, { ...all, planes: positions.depths.size, onFraction: undefined }, (point, own) =>
-        overZone(checked, point, own, ({ scene, waves, emitter, settings }) => {
+      const all = amongFilms ? settingsFor(problem, { ...options, onWarning() {} }, true).settings : settings;
+      const planes = positions.depths.size;
+      return atEachPoint(problem, { ...all, planes, onFraction: undefined }, (point, own, place) => {
+        const span = byPoint?.[place].span ?? checked.span ?? inSteps(10 * valueOf(point.points.wavelength));
+        const resolved = { ...own, ...byPoint?.[place].resolution };
+        return overZone({ ...checked, span }, point, resolved, ({ scene, waves, emitter, settings }) => {
           const { above, sheet, below, lift } = emitter;
           const depths = plus(positions.depths, lift);
-          const planes = fieldsOnPlanes(
-            scene,
-            [...above, sheet, ...below],
-            { sheet: { plate: sheet, waves } },
-            depths,
-            settings,
-          );
-          return over(inSpace(planes, scene, positions, true), (2 * Math.PI) ** 2);
-        }),
-      );
+          const plates = [...above, sheet, ...below];
+          const onPlanes = fieldsOnPlanes(scene, plates, { sheet: { plate: sheet, waves } }, depths, settings);
+          return over(inSpace(onPlanes, scene, positions, true), (2 * Math.PI) ** 2);
+        });
+      });
     };
     return sourceSolution({
-      values: atEachPoint(problem, settings, (point, own) => checkedPowers(checked, point, own, options)),
+      values,
       held: [checked, problem],
       lightShape: problem.shape,
       columnAxis: dipole.moment === undefined || Array.isArray(dipole.moment),

@@ -44,6 +44,10 @@ function distanceToSink(plates: Plate[], beyond: Medium): number {
   return first < 0 && !isSink(beyond) ? Infinity : valueOf(thicknessOf(first < 0 ? plates : plates.slice(0, first)));
 }
 
+/** From the dipole to the nearest film or half-space that takes power from evanescent waves. */
+export const nearestSink = ({ superstrate, substrate }: Problem, { above, below }: Emitter): number =>
+  Math.min(distanceToSink(above.toReversed(), superstrate), distanceToSink(below, substrate));
+
 /** Places κ and their slopes dκ/dt, each [nodes, 2], for t from 0 to 1. */
 type Path = (t: number[]) => { place: Complex; slope: Complex };
 
@@ -119,11 +123,7 @@ export function powersAmongFilms(
     return plus(...parts);
   };
 
-  const nearest = Math.min(
-    distanceToSink(emitter.above.toReversed(), superstrate),
-    distanceToSink(emitter.below, substrate),
-  );
-  const gap = (2 * Math.PI * nearest) / valueOf(points.wavelength);
+  const gap = (2 * Math.PI * nearestSink(problem, emitter)) / valueOf(points.wavelength);
   if (gap < 1e-4)
     throw new InputError('dipole.position', 'touches a medium that absorbs, where a point gives infinite power');
   const squares = media.map(

@@ -30,15 +30,19 @@ export type Zone = { k: Wavevectors; wavelength: tf.Tensor; area: tf.Tensor };
 /** At least `length`, in steps, so that a small change of the model does not move the samples. */
 export const inSteps = (length: number): number => 1.01 * 2 ** (Math.ceil(4 * Math.log2(length)) / 4);
 
-const MOST_SAMPLES = 100_000;
+export const MOST_SAMPLES = 100_000;
+
+/** How many cells lie between two copies of the source, along each periodic axis. */
+export const cellsOf = ({ periods }: Problem, span: number, even = false): number[] =>
+  periods.map((period) => {
+    const least = Math.ceil(span / valueOf(period) - 1e-9);
+    return even ? least + (least % 2) : least;
+  });
 
 /** `problem` has one point. Along an axis with no orders, the samples go on past the zone. */
 export function sampleZone(problem: Problem, { harmonics }: Settings, { center, radius, span, even }: Sampling): Zone {
   const { wavelength } = problem.points;
-  const cells = [0, 1].map((axis) => {
-    const least = problem.periods[axis] && Math.ceil(span / valueOf(problem.periods[axis]) - 1e-9);
-    return even ? least + (least % 2) : least;
-  });
+  const cells = cellsOf(problem, span, even);
   const steps = reciprocalVectors(problem).map((vector, axis) =>
     product(wavelength, cells[axis] ? product(vector, 1 / cells[axis]) : exact([[(1 - axis) / span, axis / span]])),
   );
@@ -98,11 +102,12 @@ export function sumOverZone<Samples extends Pick<Zone, 'wavelength'>, Sums>(
 export function atEachPoint<T>(
   problem: Problem,
   settings: Settings,
-  work: (point: Problem, settings: Settings) => T,
+  work: (point: Problem, settings: Settings, place: number) => T,
 ): T {
+  let place = 0;
   const points = Array.from({ length: countPoints(problem) }, (_, point) => [point]);
   const stacked = overBatches(problem, settings, points, (point, own) =>
-    mapTensors(work(point, own), (tensor) => tf.expandDims(tensor, 0)),
+    mapTensors(work(point, own, place++), (tensor) => tf.expandDims(tensor, 0)),
   );
   return mapTensors(stacked, (tensor) => tf.reshape(tensor, [...problem.shape, ...tensor.shape.slice(1)]));
 }

@@ -1,0 +1,189 @@
+import { ComputationError, InputError } from '../errors.js';
+import { reciprocalVectors } from '../geometry/lattice.js';
+import { planeFinder } from '../geometry/sampling.js';
+import type { Stratum } from '../geometry/structure.js';
+import { valueOf, valuesOf } from '../linalg/exact.js';
+import { unrecorded } from '../linalg/tape.js';
+import { mapTensors, scoped } from '../linalg/tree.js';
+import type { Medium } from '../materials/types.js';
+import { checkMemory } from '../rcwa/budget.js';
+import { atPoints, countPoints, type Problem } from '../rcwa/problem.js';
+import { changeBetween } from '../rcwa/refinement.js';
+import { propagatingOrders } from '../rcwa/resolution.js';
+import { rectangle } from '../rcwa/search.js';
+import { checkOptions, warnOnce, type Listeners, type Settings, type SolverOptions } from '../rcwa/settings.js';
+import { statedTolerances } from '../rcwa/tolerance.js';
+import { growingOrders, statedHarmonics, varyingAxes, type Truncation } from '../rcwa/truncation.js';
+import { settingsFor } from './common.js';
+import { emitterIn, powersIn, powersOverZone, type CheckedDipole, type DipolePowers } from './dipole-powers.js';
+import { quantityOf, searchDipole, type FoundTruncation, type PowerValues } from './dipole-search.js';
+import { nearestSink } from './film-integral.js';
+
+// The truncation of a dipole in a pattern at each wavelength, and the warnings about it.
+
+const DEFAULT_TOLERANCE = 0.01;
+/** The search starts with the waves that fall by up to exp(−DECAY) on the way to the nearest absorber. */
+const DECAY = 1.5;
+/** More orders than this, on account of an absorber alone, are left to the search. */
+const MOST_FOR_ABSORBER = [0, 100, 6];
+
+const valuesIn = (work: () => DipolePowers): PowerValues =>
+  scoped(() => mapTensors(work(), (tensor) => valuesOf(tensor).slice() as never)) as unknown as PowerValues;
+
+/** Along each axis, the orders that carry the dipole's power: those that propagate anywhere, or reach an absorber. */
+function ordersOfPower(point: Problem, dipole: CheckedDipole, settings: Settings): number[] {
+  const distance = scoped(() => nearestSink(point, emitterIn(point, dipole, settings)));
+  const most = MOST_FOR_ABSORBER[varyingAxes(point).filter(Boolean).length];
+  return propagatingOrders(point).map((order, axis) =>
+    Math.max(order, Math.min(most, (DECAY * valueOf(point.periods[axis])) / (2 * Math.PI * distance))),
+  );
+}
+
+/** The stack with each pattern as a film of its densest lossless medium, or of the medium that the dipole lies in. */
+function withoutPatterns(point: Problem, { position }: CheckedDipole, slices: number): Problem {
+  const [x, y, z] = position.map(valueOf);
+  const host = planeFinder(point, slices)(z)(x, y).medium;
+  const densest = (media: Medium[]): Medium =>
+    media.reduce((a, b) => (valueOf(b.permittivity) > valueOf(a.permittivity) && valueOf(b.loss) === 0 ? b : a));
+  const asFilm = (stratum: Stratum): Stratum => {
+    if (stratum.kind === 'repeat') return { ...stratum, strata: stratum.strata.map(asFilm) };
+    const { thickness, media } = stratum;
+    const medium = densest(media);
+    return { kind: 'film', thickness, media: [valueOf(medium.loss) !== 0 && media.includes(host) ? host : medium] };
+  };
+  return { ...point, strata: point.strata.map(asFilm) };
+}
+
+/** What goes wrong at this truncation on a stack of films, whose exact answer is known: as fractions of the power. */
+function errorsAmongFilms(
+  point: Problem,
+  dipole: CheckedDipole,
+  { settings, span }: FoundTruncation,
+): { radiated: number; guided: number } | undefined {
+  const films = withoutPatterns(point, dipole, settings.slices);
+  const quiet = { ...settings, shortcuts: true, device: undefined, used: new Set([]), onFraction: undefined };
+  try {
+    const whole = valuesIn(() => powersIn(dipole, films, { ...quiet, harmonics: rectangle([0, 0]).list() }));
+    const sampled = valuesIn(() => powersOverZone({ ...dipole, span }, films, quiet));
+    const isLossless = films.media.every(({ medium }) => valueOf(medium.loss) === 0);
+    const guided = whole.emitted.map((power, k) => (isLossless ? 1 - (whole.up[k] + whole.down[k]) / power : 0));
+    const radiated = changeBetween(quantityOf({ ...sampled, emitted: whole.emitted }), quantityOf(whole));
+    return { radiated, guided: Math.max(...guided) };
+  } catch (error) {
+    // The films may absorb right at the dipole, where the pattern does not.
+    if (error instanceof InputError || error instanceof ComputationError) return undefined;
+    throw error;
+  }
+}
+
+/** Whether some wavevector, with all of its orders, lies outside the light cones of both half-spaces. */
+function canBindModes(point: Problem): boolean {
+  if (!varyingAxes(point).every(Boolean)) return true;
+  const eps = Math.max(...[point.superstrate, point.substrate].map(({ permittivity }) => valueOf(permittivity)));
+  const [a, b] = reciprocalVectors(point).map(valuesOf);
+  const corner = Math.min(...[1, -1].map((sign) => Math.hypot(a[0] + sign * b[0], a[1] + sign * b[1]))) / 2;
+  return (corner * valueOf(point.points.wavelength)) ** 2 > 0.75 * eps;
+}
+
+const percent = (fraction: number): string => `${Number((100 * fraction).toPrecision(2))} %`;
+
+/** Returns the estimated error, which is larger than the search's if power is known to be missing. */
+function checkFound(
+  point: Problem,
+  dipole: CheckedDipole,
+  found: FoundTruncation,
+  tolerance: number,
+  warn: (message: string) => void,
+): number {
+  const { errors, settings } = found;
+  const films = scoped(() => errorsAmongFilms(point, dipole, found));
+  const needed = propagatingOrders(point).map((order, axis) => (varyingAxes(point)[axis] ? Math.round(order) : 0));
+  const omits = needed.some((order, axis) => order > settings.harmonics.extent[axis]);
+  const missing = omits ? (films?.radiated ?? 0) : 0;
+  if (missing > tolerance) {
+    warn(
+      `the orders [${settings.harmonics.extent.join(', ')}] leave out waves that propagate in the stack, and about ` +
+        `${percent(missing)} of the dipole's power is missing or misplaced. Raise solver.orders beyond [${needed.join(', ')}], or leave it out.`,
+    );
+  } else if (errors.orders + errors.span > tolerance || found.converged === false) {
+    const [name, error] =
+      errors.span >= errors.orders ? ['dipole.span', errors.span] : ['solver.orders', errors.orders];
+    const size = Number.isFinite(error) ? `about ${percent(errors.orders + errors.span)}` : 'an unknown amount';
+    warn(`the dipole's power has not settled, and may be off by ${size}; raise ${name}.`);
+  }
+  const guided = films && scoped(() => canBindModes(point)) ? films.guided : 0;
+  if (guided > tolerance)
+    warn(
+      `modes that are bound without loss are not counted, and the stack may guide up to ${percent(guided)} of the ` +
+        "dipole's power. Give the guiding layers a little loss, away from the dipole, to count it.",
+    );
+  return Math.max(missing, errors.orders + errors.span);
+}
+
+export interface ResolvedDipole {
+  settings: Settings;
+  /** The largest of any wavelength. */
+  truncation: Truncation;
+  byPoint: { resolution: Pick<Settings, 'harmonics'>; span: number; powers: PowerValues }[];
+}
+
+export function resolveDipole(
+  problem: Problem,
+  dipole: CheckedDipole,
+  options: SolverOptions & Listeners,
+): ResolvedDipole {
+  checkOptions(options, ['onWarning', 'onProgress']);
+  const { onWarning = warnOnce } = options;
+  const tolerance = statedTolerances(options.tolerance).efficiency ?? DEFAULT_TOLERANCE;
+  const given = statedHarmonics(problem, options);
+  // Slices are searched for under plane waves, with the stated orders or those that propagate.
+  const orders = given ? undefined : growingOrders(problem, tolerance).candidates[0].extent;
+  const first = orders ? { orders: varyingAxes(problem).map((varies, axis) => (varies ? orders[axis] : 0)) } : {};
+  const { settings, truncation } = settingsFor(problem, { ...options, tolerance, ...(first as SolverOptions) });
+
+  const count = countPoints(problem);
+  const all = Array.from({ length: count }, (_, place) =>
+    unrecorded(() =>
+      scoped(() => {
+        const point = atPoints(problem, count, [place]);
+        const onFraction = (fraction: number): void => settings.onFraction?.((place + fraction) / count);
+        const ladder = given
+          ? { given: { ...given, list: () => settings.harmonics }, candidates: [] }
+          : growingOrders(point, tolerance, ordersOfPower(point, dipole, settings));
+        const found = searchDipole({
+          ...{ point, settings, ladder, tolerance, span: dipole.span },
+          powersAt(own, span) {
+            checkMemory(point, own, { derivative: true, allPoints: false });
+            return valuesIn(() => powersIn({ ...dipole, span }, point, { ...own, onFraction }));
+          },
+        });
+        const warn = (message: string): void =>
+          onWarning(`at wavelength ${valueOf(point.points.wavelength)} ${message}`);
+        const error = checkFound(point, dipole, found, tolerance, warn);
+        return {
+          harmonics: found.settings.harmonics,
+          span: found.span,
+          powers: found.powers,
+          error,
+          found: found.converged,
+        };
+      }),
+    ),
+  );
+
+  const { harmonics } = all.reduce((a, b) => (b.harmonics.count > a.harmonics.count ? b : a));
+  const error = all.reduce((most, each) => Math.max(most, each.error), truncation.error ?? 0);
+  const searched = [truncation.converged, ...all.map(({ found }) => found)].filter((each) => each !== undefined);
+  return {
+    settings: { ...settings, harmonics },
+    truncation: {
+      ...truncation,
+      orders: [...harmonics.extent],
+      harmonics: harmonics.count,
+      span: all.reduce((most, { span }) => Math.max(most, span), 0),
+      ...(searched.length > 0 && { converged: searched.every(Boolean) && error <= tolerance }),
+      error: Number.isFinite(error) ? error : undefined,
+    },
+    byPoint: all.map(({ harmonics, span, powers }) => ({ resolution: { harmonics }, span, powers })),
+  };
+}
