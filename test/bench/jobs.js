@@ -3,15 +3,16 @@ import { existsSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
 
-const VENV = join(process.env.XDG_CACHE_HOME || join(homedir(), '.cache'), 'littrow', 'bench-venv');
+export const CACHE = join(process.env.XDG_CACHE_HOME || join(homedir(), '.cache'), 'littrow');
+const VENV = join(CACHE, 'bench-venv');
 const PYTHON = join(VENV, 'bin', 'python');
 
 // These pin OpenBLAS to an older processor, which would slow everyone who uses it.
 const environment = { ...process.env, OPENBLAS_CORETYPE: undefined, OPENBLAS_L2_SIZE: undefined };
 
-export function installPeers() {
+export function installPeers(requirements = 'requirements.txt') {
   if (!existsSync(PYTHON)) execFileSync('python3', ['-m', 'venv', VENV], { stdio: 'inherit' });
-  execFileSync(PYTHON, ['-m', 'pip', 'install', '--quiet', '-r', 'test/bench/peers/requirements.txt'], {
+  execFileSync(PYTHON, ['-m', 'pip', 'install', '--quiet', '-r', `test/bench/peers/${requirements}`], {
     stdio: ['ignore', 2, 2],
   });
 }
@@ -42,6 +43,7 @@ export const runPython = (script, job) =>
     input: JSON.stringify(job),
     env: environment,
     encoding: 'utf8',
+    maxBuffer: 2 ** 28,
   })
     .trim()
     .split('\n')

@@ -1,6 +1,6 @@
 // npm run bench [-- peers [ROW…] | cost [ROW…] | limits | methods [ENTRY…] | features | discs | metagratings FOLDER |
 //   nist FOLDER [rows | dies] | instruments FOLDER SILICON | coverage | search | gds | design [FILE] |
-//   sweeps [scaling | memory | limits] | finite | --backend tensorflow [ENTRY…]]
+//   sweeps [scaling | memory | limits] | finite | truncation [ROUND [FAMILY]] | --backend tensorflow [ENTRY…]]
 // Tables go to standard output, progress to standard error.
 import { availableParallelism, cpus } from 'node:os';
 import { compare } from './comparison.js';
@@ -18,6 +18,7 @@ import { methods } from './methods.js';
 import { nist } from './nist.js';
 import { coverage, search } from './statistics.js';
 import { sweeps } from './sweeps.js';
+import { truncation } from './truncation.js';
 
 const PARTS = new Map(
   Object.entries({
@@ -36,6 +37,7 @@ const PARTS = new Map(
     design: designCheck,
     sweeps,
     finite,
+    truncation,
     '--backend': (args) => device(['--backend', ...args]),
   }),
 );
