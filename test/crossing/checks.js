@@ -1,0 +1,226 @@
+// What must hold for every model, whatever it combines.
+import { join, dirname } from 'node:path';
+import * as littrow from 'littrow';
+import * as assert from 'uvu/assert';
+import { draw } from '#src/cli/plot.js';
+import { toSvg } from '#src/report/plot/svg.js';
+import { close, writeFiles } from '../helpers.js';
+import { FILES, scenarioOf, VALUES } from './features.js';
+
+const { tf } = littrow;
+const quiet = { onWarning() {} };
+
+export const nameOf = (levels) => Object.values(levels).join(', ');
+
+const modelOf = (scenario) => littrow.parseScenario(JSON.stringify(scenario), { files: FILES });
+const fileOf = (scenario) => writeFiles({ 'scenario.json': JSON.stringify(scenario), ...FILES });
+
+const withValues = (scenario, values) => ({
+  ...scenario,
+  parameters: Object.fromEntries(
+    Object.entries(scenario.parameters).map(([name, stated]) => [
+      name,
+      { ...stated, value: values[name] ?? stated.value },
+    ]),
+  ),
+});
+
+async function rowsOf(scenario, sensitivity = false) {
+  const model = modelOf(scenario);
+  const solve = scenario.source ? littrow.radiate : sensitivity ? littrow.sensitivity : littrow.simulate;
+  return (await solve(model, scenario.source ? { ...quiet, sensitivity } : quiet)).results;
+}
+
+const LABELS = ['wavelength', 'theta', 'phi', 'polarization', 'moment', 'gradient'];
+
+/** Every number of a row by its path. An order that is not listed carries no power. */
+function numbersIn(row) {
+  const found = new Map();
+  const visit = (part, path) => {
+    if (typeof part === 'number') found.set(path, part);
+    else if (part) Object.entries(part).forEach(([key, inner]) => visit(inner, `${path}.${key}`));
+  };
+  const { orders = [], ...rest } = row;
+  for (const { m, n, R, T } of orders) visit({ R, T }, `order ${m},${n}`);
+  for (const [key, part] of Object.entries(rest)) if (!LABELS.includes(key)) visit(part, key);
+  assert.ok(found.size > 0 && [...found.values()].every(Number.isFinite), 'a row has only finite numbers');
+  return found;
+}
+
+const difference = (path, a, b) => (path === 'delta' ? a - b - 360 * Math.round((a - b) / 360) : a - b);
+
+function sameRows(got, wanted, what) {
+  assert.is(got.length, wanted.length, `${what}: the number of rows`);
+  got.forEach((row, k) => {
+    const [a, b] = [row, wanted[k]].map(numbersIn);
+    for (const path of new Set([...a.keys(), ...b.keys()])) {
+      const size = Math.max(1, Math.abs(b.get(path) ?? 0));
+      close(difference(path, a.get(path) ?? 0, b.get(path) ?? 0), 0, 1e-8 * size, `${what}, row ${k}, ${path}`);
+    }
+  });
+}
+
+/** Every point of the batch equals that point solved alone. */
+async function checkBatch(scenario, rows) {
+  const points = new Map();
+  for (const row of rows) {
+    const key = JSON.stringify({ wavelength: row.wavelength, theta: row.theta, phi: row.phi });
+    points.set(key, [...(points.get(key) ?? []), row]);
+  }
+  const { wavelength, theta = 0, phi = 0, paired, ...rest } = scenario.light;
+  const lengths = [wavelength, theta, phi].map((axis) => axis.count ?? [axis].flat().length);
+  assert.is(points.size, paired ? lengths[0] : lengths[0] * lengths[1] * lengths[2], 'the number of points');
+  for (const [key, own] of points)
+    sameRows(own, await rowsOf({ ...scenario, light: { ...rest, ...JSON.parse(key) } }), `${key} alone`);
+}
+
+/** A step in all parameters at once, so that one difference tests every derivative. */
+const STEP = { d: 1e-3, w: -1.3e-3, a: 0.7e-5, s: 1.7e-3 };
+
+async function compareDifferences(scenario, sloped, scale) {
+  const moved = (sign) =>
+    rowsOf(
+      withValues(
+        scenario,
+        Object.fromEntries(Object.keys(STEP).map((name) => [name, VALUES[name] + sign * scale * STEP[name]])),
+      ),
+    );
+  const [above, below] = [await moved(1), await moved(-1)];
+  let largest = 0;
+  sloped.forEach(({ gradient }, k) => {
+    const [up, down] = [above[k], below[k]].map(numbersIn);
+    const slopes = Object.keys(STEP).map((name) => numbersIn(gradient[name]));
+    for (const [path, value] of up) {
+      const terms = Object.values(STEP).map((step, i) => scale * step * (slopes[i].get(path) ?? 0));
+      const expected = difference(path, value, down.get(path) ?? 0) / 2;
+      const allowed = 1e-5 * Math.max(...terms.map(Math.abs)) + 1e-12 * Math.max(1, Math.abs(value));
+      close(
+        terms.reduce((a, b) => a + b),
+        expected,
+        allowed,
+        `the derivative of ${path} in row ${k}`,
+      );
+      largest = Math.max(largest, Math.abs(expected));
+    }
+  });
+  assert.ok(largest > 1e-8 * scale, 'every derivative is zero');
+}
+
+async function checkDerivative(scenario, rows) {
+  const sloped = await rowsOf(scenario, true);
+  sameRows(sloped, rows, 'with derivatives');
+  // A wave that almost grazes bends the results within one step, and the difference then needs a shorter one.
+  await compareDifferences(scenario, sloped, 1).catch(() => compareDifferences(scenario, sloped, 1 / 100));
+}
+
+const STUDIES = {
+  solve() {},
+
+  async converge(scenario) {
+    const { truncation, recommended } = await littrow.converge(modelOf(scenario), { ...quiet, tolerance: 0.2 });
+    const [row] = await rowsOf({ ...scenario, solver: recommended });
+    const last = truncation.history?.findLast(
+      ({ harmonics, slices }) => harmonics === truncation.harmonics && slices === truncation.slices,
+    );
+    if (last) close([row.R, row.T], [last.R, last.T], 1e-9, 'the recommended truncation');
+    else assert.is(truncation.harmonics, 1);
+  },
+
+  /** Simulated data give back the thickness that made them. */
+  async fit(scenario) {
+    const both = await rowsOf({ ...scenario, light: { ...scenario.light, polarization: undefined } });
+    const rows = both.map(({ wavelength, theta, phi, polarization, orders }) => {
+      const { R, T } = orders.find(({ m, n }) => !m && !n);
+      return { wavelength, theta, phi, polarization, R, T };
+    });
+    const result = await littrow.fit({ ...modelOf(withValues(scenario, { d: 81 })), measurements: [{ rows }] }, quiet);
+    close(result.parameters.d.value, VALUES.d, 1e-4, 'the fitted thickness');
+  },
+
+  async precision(scenario) {
+    const { parameters } = await littrow.precision(
+      modelOf({ ...scenario, plan: { sigma: { R: 1e-3 }, polarization: 's' } }),
+      quiet,
+    );
+    const rows = await rowsOf(
+      { ...scenario, outputs: undefined, light: { ...scenario.light, polarization: 's' } },
+      true,
+    );
+    const slopes = rows.map(({ gradient }) => gradient.d.orders.find(({ m, n }) => !m && !n).R);
+    close(parameters.d.sigma * Math.hypot(...slopes), 1e-3, 1e-9, 'the Cramér–Rao bound');
+  },
+
+  async tolerances(scenario) {
+    const [{ results }, rows] = [await littrow.tolerances(modelOf(scenario), quiet), await rowsOf(scenario, true)];
+    close(
+      results.map(({ sigma }) => sigma.R),
+      rows.map(({ gradient }) => Math.abs(gradient.d.R)),
+      1e-10,
+      'the spread',
+    );
+  },
+
+  async sweep(scenario) {
+    const path = fileOf({ ...scenario, sweep: { d: [78, 83] } });
+    const out = join(dirname(path), 'sweep.jsonl');
+    const { added, firstFailure } = await littrow.sweep(path, out, { ...quiet, workers: 1 });
+    assert.equal([added, firstFailure], [2, undefined]);
+    for await (const { parameters, results } of littrow.readSweep(out))
+      sameRows(results, await rowsOf(withValues(scenario, parameters)), 'the sweep');
+  },
+
+  async design(scenario) {
+    const design = { objective: { efficiency: {} }, stages: [{ iterations: 2 }] };
+    const { parameters, objective } = await littrow.design(modelOf({ ...scenario, design }), quiet);
+    const meanAt = async (values) => {
+      const rows = await rowsOf(withValues(scenario, values));
+      return rows.reduce((sum, { orders }) => sum + orders.find(({ m, n }) => !m && !n).T, 0) / rows.length;
+    };
+    close(objective, await meanAt(parameters), 1e-9, 'the objective');
+    assert.ok(objective > (await meanAt({})), 'the design improves on its start');
+  },
+
+  /** Those found near a list of wavelengths are those found near each. */
+  async resonances(scenario, rows) {
+    const polesOf = async (light) =>
+      (await littrow.resonances(modelOf({ ...scenario, light }), quiet)).resonances.map(({ wavelength }) => wavelength);
+    const together = await polesOf(scenario.light);
+    assert.ok(together.every((wavelength) => wavelength > 0));
+    for (const pole of await polesOf({ ...scenario.light, wavelength: rows[0].wavelength }))
+      assert.ok(together.some((other) => Math.abs(other - pole) < 1e-6 * pole));
+  },
+
+  async plot(scenario, rows) {
+    const path = fileOf(scenario);
+    const varies = new Set(rows.map(({ wavelength, theta }) => `${wavelength} ${theta}`)).size > 1;
+    const hasFields =
+      !JSON.stringify(scenario).includes('incoherent') && (scenario.lattice || !scenario.source?.dipole);
+    for (const show of ['structure', ...(varies ? ['spectrum'] : []), ...(hasFields ? ['field'] : [])]) {
+      const svg = toSvg('scenario', await draw(path, modelOf(scenario), { show }, quiet));
+      assert.ok(svg.includes('</svg>') && !/NaN|undefined/.test(svg.replace(/base64,[^"]*/g, '')), `the ${show}`);
+    }
+  },
+};
+
+/** For a model without conflicts, even a refusal is a failure. */
+export async function checkWorking(levels) {
+  const scenario = scenarioOf(levels);
+  const tensors = tf.memory().numTensors;
+  const rows = await rowsOf(scenario);
+  await checkBatch(scenario, rows);
+  await checkDerivative(scenario, rows);
+  await STUDIES[levels.study](scenario, rows);
+  assert.is(tf.memory().numTensors, tensors, 'tensors are left over');
+}
+
+/** A model with a conflict is refused in a sentence that names a key. */
+export async function checkRefused(levels) {
+  const scenario = scenarioOf(levels);
+  try {
+    await STUDIES[levels.study](scenario, await rowsOf(scenario));
+  } catch (error) {
+    if (error.name !== 'InputError') throw error;
+    return assert.match(error.message, /^[\w.[\]-]+: (?!.*(undefined|NaN|\[object))\S+ \S+ \S+/);
+  }
+  assert.unreachable('it works, so it is no conflict');
+}
