@@ -6,7 +6,9 @@ const ROUNDING = 1e-9;
 /** The mean of min(max(v, 0), 1) as v runs from `low` to `high`. */
 function meanClamped(low: number, high: number): number {
   const [from, to] = [Math.max(low, 0), Math.min(high, 1)];
-  return high === low ? from : (((to - from) * (from + to)) / 2 + high - to) / (high - low);
+  // An edge may be level but for rounding, so each difference is taken before anything is added to it.
+  const [within, above] = [to - from, high - to];
+  return high === low ? from : ((within * (from + to)) / 2 + above) / (high - low);
 }
 
 /** The share of each pixel [x][y] of the unit square that the strips cover. */
