@@ -241,7 +241,7 @@ test('a file that cannot be read is refused with the cause', async () => {
     [bytes, { ...WINDOW, datatype: 5 }, /datatypes on layer 1: 0/],
     [bytes, { ...WINDOW, cell: 'C' }, /cells: A, B/],
     [bytes, { ...WINDOW, size: [1, -1] }, /size.*positive/],
-    [patched(bytes, '00040800', '00040900'), WINDOW, /PATH/],
+    [patched(bytes, '00040800', '00040900000621020003'), WINDOW, /PATH of type 3/],
     [patched(bytes, '00040800', '00000800'), WINDOW, /damaged/],
     [patched(bytes, REFERENCE_TO_A, '000612064200'), { ...WINDOW, cell: 'B' }, /contains itself/],
     [swarm, WINDOW, /too many copies/],

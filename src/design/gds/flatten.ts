@@ -1,5 +1,6 @@
 import { InputError } from '../../errors.js';
 import { difference, type Point } from '../../geometry/curves.js';
+import { outlineOfPath, PATH_TYPES } from './path.js';
 import type { Element, Layout } from './read.js';
 import { RECORD } from './records.js';
 
@@ -12,6 +13,8 @@ const MOST_LEVELS = 64;
 const MOST_WORK = 1_000_000;
 
 const moved = (m: Affine, [x, y]: Point): Point => [m[0] * x + m[1] * y + m[2], m[3] * x + m[4] * y + m[5]];
+
+const areaScaleOf = (m: Affine): number => Math.abs(m[0] * m[4] - m[1] * m[3]);
 
 const composed = (outer: Affine, inner: Affine): Affine =>
   inner.map((_, k) => {
@@ -52,6 +55,9 @@ const cornersIn = (box: Point[], reference: Element, columns: number[], rows: nu
     }),
   );
 
+const outlineOf = (shape: Element, magnification: number): Point[] =>
+  shape.kind === RECORD.PATH ? outlineOfPath(shape, magnification) : shape.points;
+
 const wholeOf = ({ counts }: Element): number[][] => counts.map((count) => [0, count - 1]);
 
 /** The wanted polygons under the cell `top` that `view` brings into the unit square, in its coordinates. */
@@ -63,6 +69,8 @@ export function flatten(
   name: string,
 ): Point[][] {
   const boxes = new Map<string, Point[]>();
+  // An absolute width has no size within its cell, so the boxes leave it out, and the view is widened by it instead.
+  let absoluteWidth = 0;
   const measure = (cell: string, path: string[]): Point[] => {
     if (boxes.has(cell)) return boxes.get(cell)!;
     const fail = (cause: string): InputError => new InputError(name, `the cell ${cell} ${cause}`);
@@ -72,8 +80,10 @@ export function flatten(
     const points = cells.get(cell)!.flatMap((element) => {
       if (element.target === undefined) {
         if (!isWanted(element)) return [];
-        if (element.kind === RECORD.PATH) throw fail(`has a PATH on layer ${element.layer}; convert it to a polygon`);
-        return element.points;
+        if (element.kind === RECORD.PATH && !Object.values<number>(PATH_TYPES).includes(element.pathType))
+          throw fail(`has a PATH of type ${element.pathType} on layer ${element.layer}; the types are 0, 1, 2 and 4`);
+        absoluteWidth = Math.max(absoluteWidth, -element.width);
+        return outlineOf(element, Infinity);
       }
       if (element.flags & ABSOLUTE) throw fail('has a reference with an absolute angle or magnification');
       const [columns, rows] = wholeOf(element);
@@ -82,6 +92,7 @@ export function flatten(
     return boxes.set(cell, boxOf(points)).get(cell)!;
   };
   measure(top, []);
+  const margins = [0, 3].map((row) => -absoluteWidth * Math.hypot(view[row], view[row + 1]));
 
   const polygons: Point[][] = [];
   let work = 0;
@@ -92,7 +103,13 @@ export function flatten(
   // Halving an array finds the few copies in view among a billion.
   const visitCopies = (reference: Element, columns: number[], rows: number[], outer: Affine): void => {
     const corners = cornersIn(boxes.get(reference.target!)!, reference, columns, rows);
-    if (!intrudes(corners.map((corner) => moved(outer, corner)))) return;
+    if (
+      !intrudes(
+        corners.map((corner) => moved(outer, corner)),
+        margins,
+      )
+    )
+      return;
     spend(corners.length);
     const [wide, high] = [columns[1] - columns[0], rows[1] - rows[0]];
     if (wide + high === 0)
@@ -110,11 +127,12 @@ export function flatten(
     // A cell's first visit costs no more than reading it did.
     if (visited.has(cell)) spend(cells.get(cell)!.length);
     visited.add(cell);
+    const magnification = Math.sqrt(areaScaleOf(outer) / areaScaleOf(view));
     for (const element of cells.get(cell)!) {
       const [columns, rows] = wholeOf(element);
       if (element.target !== undefined) visitCopies(element, columns, rows, outer);
       else if (isWanted(element)) {
-        const points = element.points.map((point) => moved(outer, point));
+        const points = outlineOf(element, magnification).map((point) => moved(outer, point));
         const isInView = intrudes(points);
         if (isInView) polygons.push(points);
         if (isInView || cell !== top) spend(points.length);

@@ -15,6 +15,11 @@ export interface Element {
   magnification: number;
   /** In degrees. */
   angle: number;
+  /** Of a path. A negative one is absolute. */
+  width: number;
+  pathType: number;
+  /** How far a path of type 4 reaches beyond its first and its last point. */
+  extensions: readonly [first: number, last: number];
 }
 
 export interface Layout {
@@ -44,6 +49,10 @@ function setProperty(element: Element, kind: number, data: DataView): void {
   else if (kind === RECORD.STRANS) element.flags = data.getUint16(0);
   else if (kind === RECORD.MAG) element.magnification = realOf(data.getBigUint64(0));
   else if (kind === RECORD.ANGLE) element.angle = realOf(data.getBigUint64(0));
+  else if (kind === RECORD.WIDTH) element.width = data.getInt32(0);
+  else if (kind === RECORD.PATHTYPE) element.pathType = data.getUint16(0);
+  else if (kind === RECORD.BGNEXTN) element.extensions = [data.getInt32(0), element.extensions[1]];
+  else if (kind === RECORD.ENDEXTN) element.extensions = [element.extensions[0], data.getInt32(0)];
   // Some programs continue a long polygon in further records.
   else if (kind === RECORD.XY)
     for (let at = 0; at < data.byteLength; at += 8) element.points.push([data.getInt32(at), data.getInt32(at + 4)]);
@@ -75,6 +84,9 @@ export function readGds(bytes: Uint8Array, name: string): Layout {
         flags: 0,
         magnification: 1,
         angle: 0,
+        width: 0,
+        pathType: 0,
+        extensions: [0, 0],
       };
     else if (element && kind === RECORD.ENDEL) {
       if (!cell || !isComplete(element)) throw damaged('an element is incomplete');

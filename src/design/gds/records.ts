@@ -16,6 +16,7 @@ export const RECORD = {
   AREF: 0x0b00,
   LAYER: 0x0d02,
   DATATYPE: 0x0e02,
+  WIDTH: 0x0f03,
   XY: 0x1003,
   ENDEL: 0x1100,
   SNAME: 0x1206,
@@ -23,8 +24,11 @@ export const RECORD = {
   STRANS: 0x1a01,
   MAG: 0x1b05,
   ANGLE: 0x1c05,
+  PATHTYPE: 0x2102,
   BOX: 0x2d00,
   BOXTYPE: 0x2e02,
+  BGNEXTN: 0x3003,
+  ENDEXTN: 0x3103,
 } as const;
 
 /** What fits in one record, with the first vertex repeated at the end. */
