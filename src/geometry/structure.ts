@@ -87,6 +87,8 @@ export type CheckedStructure = CheckedLattice & {
   substrate: Medium;
   /** Each medium of the layers, under the first key that uses it. */
   media: { key: string; medium: Medium }[];
+  /** Of flaws in the files of its materials, at the wavelengths in use. */
+  warnings: string[];
 };
 
 export const MAX_SLICES = 10_000;
@@ -183,7 +185,7 @@ function readProfileLayer(layer: ProfileLayer, key: string, context: Context): S
   if (roughness !== undefined) throw new InputError(`${key}.roughness`, 'belongs inside the profile');
   checkKeys(layer, key, ['thickness', 'material', 'profile', 'slices', 'shift']);
   if (layer.slices !== undefined) checkWhole(layer.slices, `${key}.slices`, 1, MAX_SLICES);
-  return context.numbers.once(`profile ${identityOf([layer, context.shift])}`, () =>
+  return context.numbers.once(`profile ${context.numbers.identityOf([layer, context.shift], key)}`, () =>
     readProfile(layer, key, { ...context, readMedium: (material, at) => readMedium(material, at, context, true) }),
   );
 }
@@ -262,7 +264,7 @@ export function readStructure(structure: Structure, numbers: NumberReader, lit?:
   const context: Context = { numbers, unit, lattice: readLattice(structure.lattice, numbers), media: [], shift: [] };
   const [superstrate, substrate] = SIDES.map((side) => readHalfSpace(structure[side], side, context, side === lit));
   const strata = readLayers(structure.layers ?? [], 'layers', context, 0, structure.superstrate);
-  return { ...context.lattice, superstrate, strata, substrate, media: context.media };
+  return { ...context.lattice, superstrate, strata, substrate, media: context.media, warnings: [...numbers.warnings] };
 }
 
 /** The layers that are not repeats, each as often as it is written. */

@@ -23,14 +23,42 @@ export const FRACTION: Range = { holds: (value) => value >= 0 && value <= 1, tex
 const functionNumbers = new WeakMap<object, number>();
 let functionsSeen = 0;
 
-/** A text that is the same for parts of a model that have the same numbers, tensors and functions. */
-export const identityOf = (part: unknown): string =>
-  JSON.stringify(part, (_, value) => {
+/**
+ * A text that is the same for parts of a model that have the same numbers, tensors and functions. With `standIn`, the
+ * records within the part are not written out.
+ */
+export const identityOf = (part: unknown, standIn?: (record: object) => number): string =>
+  JSON.stringify(part, (name, value) => {
+    if (standIn && name !== '' && isRecord(value)) return `record ${standIn(value)}`;
     if (value instanceof tf.Tensor) return `tensor ${value.id}`;
     if (typeof value !== 'function') return value;
     if (!functionNumbers.has(value)) functionNumbers.set(value, functionsSeen++);
     return `function ${functionNumbers.get(value)}`;
   });
+
+/** Far beyond any real model, and within the call stack. */
+const MAX_NESTING = 256;
+
+/** Numbers records so that equal ones get the same number. Each is visited once, however many others refer to it. */
+class RecordNumbers {
+  private readonly byText = new Map<string, number>();
+  private readonly byRecord = new Map<unknown, { number: number; levels: number }>();
+
+  of(part: unknown, key: string, depth = 0): { number: number; levels: number } {
+    const known = this.byRecord.get(part);
+    if (depth + (known?.levels ?? 0) > MAX_NESTING)
+      throw new InputError(key, `contains itself, or is nested more than ${MAX_NESTING} deep`);
+    if (known) return known;
+    let levels = 0;
+    const text = identityOf(part, (record) => {
+      const inner = this.of(record, key, depth + 1);
+      levels = Math.max(levels, inner.levels + 1);
+      return inner.number;
+    });
+    if (!this.byText.has(text)) this.byText.set(text, this.byText.size);
+    return this.byRecord.set(part, { number: this.byText.get(text)!, levels }).get(part)!;
+  }
+}
 
 export function describe(value: unknown): string {
   if (value instanceof tf.Tensor) return `a tensor of shape [${value.shape}]`;
@@ -89,11 +117,13 @@ export class NumberReader {
     private readonly scalarsOnly = false,
     readonly continuation?: Continuation,
     private readonly made = new Map<unknown, unknown>(),
+    /** What the user should know about the numbers that were read. */
+    readonly warnings = new Set<string>(),
   ) {}
 
   /** A reader for numbers that were computed from the wavelength, and so are in the order of the points. */
   byWavelength(): NumberReader {
-    return new NumberReader(this.wavelength, false, this.continuation, this.made);
+    return new NumberReader(this.wavelength, false, this.continuation, this.made, this.warnings);
   }
 
   read(value: Scalar, key: string, range?: Range): tf.Tensor {
@@ -117,6 +147,11 @@ export class NumberReader {
     if (Array.isArray(value)) checkList(value, key, 2);
     const [re, im] = (Array.isArray(value) ? value : [value, 0]).map((part) => this.read(part, key));
     return this.once(`complex ${re.id} ${im.id}`, () => complex(re, im));
+  }
+
+  /** A number that this reader gives to all parts with the same numbers, tensors and functions. */
+  identityOf(part: unknown, key: string): number {
+    return this.once(RecordNumbers, () => new RecordNumbers()).of(part, key).number;
   }
 
   /** Makes each thing once, so that equal parts of a model are recognised by identity. */

@@ -56,7 +56,8 @@ export function checkRange(range: readonly number[], key: string): void {
   if (range[0] > range[1]) throw new InputError(key, 'the shorter wavelength must come first');
 }
 
-function checkEntry(entry: DatasetEntry, key: string): void {
+/** Checks the form of an entry, whatever its values mean. */
+export function checkEntry(entry: DatasetEntry, key: string): void {
   checkKeys(entry, key, ['formula', 'coefficients', 'range', 'columns', 'rows']);
   if ('formula' in entry) {
     checkList(entry.coefficients, `${key}, coefficients`);
@@ -74,14 +75,20 @@ function checkEntry(entry: DatasetEntry, key: string): void {
     const rowKey = `${key}, row ${i + 1}`;
     checkList(row, rowKey, entry.columns.length + 1);
     checkValues(row, rowKey);
-    checkValues(entry.columns === 'k' ? [row[0]] : row.slice(0, 2), rowKey, NOT_NEGATIVE);
+    checkValues([row[0]], rowKey, NOT_NEGATIVE);
     if (i > 0 && row[0] < entry.rows[i - 1][0]) throw new InputError(rowKey, 'the wavelengths must ascend');
   });
 }
 
 export function checkEntries(entries: readonly DatasetEntry[], key: string): void {
-  for (const entry of entries) checkEntry(entry, key);
+  for (const entry of entries) {
+    checkEntry(entry, key);
+    if ('formula' in entry || entry.columns === 'k') continue;
+    const place = entry.rows.findIndex(([, n]) => n < 0);
+    if (place >= 0) checkValues([entry.rows[place][1]], `${key}, row ${place + 1}`, NOT_NEGATIVE);
+  }
   const given = entries.flatMap((entry) => ('formula' in entry ? ['n'] : [...entry.columns]));
+  if (given.join() === 'k') throw new InputError(key, 'must give n once, but gives only k');
   if (!['n', 'kn'].includes(given.sort().join(''))) throw new InputError(key, 'must give n once, and k at most once');
   const [min, max] = rangeOf(entries);
   if (min > max) throw new InputError(key, 'its n and its k have no wavelength in common');

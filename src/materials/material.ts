@@ -9,7 +9,6 @@ import {
   checkList,
   checkValues,
   FRACTION,
-  identityOf,
   NOT_NEGATIVE,
   POSITIVE,
   type ComplexScalar,
@@ -90,12 +89,31 @@ function refuseContinuation(cause: string, key: string, { numbers }: Reading): v
     );
 }
 
-function fromDataset({ name, entries }: Dataset, key: string, reading: Reading): Medium {
+/** Refuses or warns of the flaws at the wavelengths in use. */
+function heedFlaws({ name, flaws = [] }: Dataset, key: string, { numbers, unit }: Reading): void {
+  checkList(flaws, `${key}.dataset.flaws`);
+  if (!numbers.wavelength || flaws.length === 0) return;
+  const wavelengths = valuesOf(numbers.wavelength);
+  for (const flaw of flaws) {
+    checkList(flaw?.range, `${key}.dataset.flaws, range`, 2);
+    const [from, to] = flaw.range.map((microns) => microns / UNITS[unit]);
+    const inside = wavelengths.find((value) => value > from * (1 + ROUNDING) && value < to * (1 - ROUNDING));
+    if (inside === undefined) continue;
+    if ('error' in flaw) throw new InputError(key, `${name} ${flaw.error}, and so no value at ${inside} ${unit}`);
+    numbers.warnings.add(`${name} ${flaw.warning}.`);
+  }
+}
+
+function fromDataset(dataset: Dataset, key: string, reading: Reading): Medium {
+  const { name, entries } = dataset;
   checkList(entries, `${key}.dataset.entries`);
   checkEntries(entries, key);
   if (entries.some((entry) => 'rows' in entry))
     refuseContinuation(name === 'its table' ? 'it is tabulated' : `${name} is tabulated`, key, reading);
+  heedFlaws(dataset, key, reading);
   const { n, k } = indexFrom(entries, micronsIn(rangeOf(entries), name, key, reading));
+  if (reading.numbers.wavelength && !reading.numbers.continuation && smallest(n) < 0)
+    throw new InputError(key, `the formula of ${name} gives a negative n at one of the wavelengths`);
   return byIndex(n, k);
 }
 
@@ -149,7 +167,7 @@ function readElectric(stated: Fields, key: string, reading: Reading): Medium {
       return fromDataset({ name: 'its table', entries }, key, reading);
     }
     case 'dataset':
-      checkKeys(stated.dataset, `${key}.dataset`, ['name', 'entries']);
+      checkKeys(stated.dataset, `${key}.dataset`, ['name', 'entries', 'flaws']);
       return fromDataset(stated.dataset as Dataset, key, reading);
     case 'mix': {
       const { mix, fraction, rule = 'bruggeman' } = stated as { mix: Material[]; fraction: Scalar; rule?: MixingRule };
@@ -190,7 +208,7 @@ function readUnscaled(material: Material, key: string, reading: Reading): Medium
     return numbers.once(material, () => readUnscaled(material(numbers.wavelength!), key, computed));
   }
   const stated = typeof material === 'string' ? builtIn(material, key) : material;
-  return numbers.once(`medium ${identityOf(stated)}`, () => readStated(stated, key, reading));
+  return numbers.once(`medium ${numbers.identityOf(stated, key)}`, () => readStated(stated, key, reading));
 }
 
 /** Materials that are written alike give the same object. */

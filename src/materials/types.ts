@@ -23,7 +23,10 @@ export type DatasetEntry =
   | { formula: number; coefficients: readonly number[]; range: readonly number[] }
   | { columns: 'n' | 'k' | 'nk'; rows: readonly (readonly number[])[] };
 
-export type Dataset = { name: string; entries: readonly DatasetEntry[] };
+/** What is wrong with a file strictly between two wavelengths in µm. Each text follows the file's name. */
+export type Flaw = { range: readonly number[] } & ({ error: string } | { warning: string });
+
+export type Dataset = { name: string; entries: readonly DatasetEntry[]; flaws?: readonly Flaw[] };
 
 export type Dispersion =
   | { cauchy: readonly Scalar[]; k?: Scalar | readonly Scalar[] }

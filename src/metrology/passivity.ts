@@ -22,17 +22,25 @@ function diagonalUnder(name: string, part: unknown): unknown[] {
 }
 
 /** Every tensor in a structure that makes gain if it is negative. None is checked, as the optimiser may try any value. */
-function lossesIn(part: unknown, key: string, wavelength: tf.Tensor, unit: Unit): { key: string; loss: tf.Tensor }[] {
-  if (typeof part === 'function') return lossesIn(part(wavelength), key, wavelength, unit);
+function lossesIn(
+  part: unknown,
+  key: string,
+  wavelength: tf.Tensor,
+  unit: Unit,
+  seen = new Set<unknown>(),
+): { key: string; loss: tf.Tensor }[] {
+  if (seen.has(part)) return [];
+  seen.add(part);
+  if (typeof part === 'function') return lossesIn(part(wavelength), key, wavelength, unit, seen);
   if (typeof part !== 'object' || part === null || part instanceof tf.Tensor) return [];
-  if (Array.isArray(part)) return part.flatMap((each, i) => lossesIn(each, `${key}[${i}]`, wavelength, unit));
+  if (Array.isArray(part)) return part.flatMap((each, i) => lossesIn(each, `${key}[${i}]`, wavelength, unit, seen));
   return Object.entries(part).flatMap(([name, each]) => {
     if (['values', 'table', 'dataset'].includes(name)) return [];
     const losses = LOSS_KEYS.includes(name)
       ? [isSeries(each) ? cauchySeries(each, scaled(wavelength, UNITS[unit])) : each]
       : diagonalUnder(name, each).map((entry) => Array.isArray(entry) && entry[1]);
     const own = losses.filter((loss) => loss instanceof tf.Tensor).map((loss) => ({ key, loss }));
-    return [...own, ...lossesIn(each, childKey(key, name), wavelength, unit)];
+    return [...own, ...lossesIn(each, childKey(key, name), wavelength, unit, seen)];
   });
 }
 

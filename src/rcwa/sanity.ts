@@ -54,10 +54,11 @@ export function checkResponse(
   throw new ComputationError(`the result breaks the energy balance (1 − R − T = ${worst.toPrecision(2)}). ${cause}`);
 }
 
-export function gainWarnings({ media }: Problem): string[] {
+export function gainWarnings({ media, warnings }: Problem): string[] {
   return media
     .filter(({ medium }) => hasGain(medium))
-    .map(({ key }) => `${key} has gain (k or Im ε below zero), so R + T can exceed 1. Loss is positive here.`);
+    .map(({ key }) => `${key} has gain (k or Im ε below zero), so R + T can exceed 1. Loss is positive here.`)
+    .concat(warnings);
 }
 
 /** Whether an order just beyond the truncation, along one of the `varying` axes, propagates where the light comes from. */

@@ -1,14 +1,13 @@
 import { InputError } from '../errors.js';
 import type { DatasetEntry, Unit } from '../materials/types.js';
 import { columnOf, headerCellsOf, isNoUnit } from './columns.js';
+import { ALL_CONSTANTS, columnsIn, entryOf, type Constants } from './index-rows.js';
 import { isUnitRow, unitCellsOf } from './plain-table.js';
 import {
   cellsOf,
   fail,
   HEADER_LENGTH,
   isComment,
-  keyOf,
-  linesOf,
   quoted,
   rowsFrom,
   separatorOf,
@@ -16,9 +15,9 @@ import {
   uncommented,
   type Line,
 } from './rows.js';
-import { toWavelength, type SpectralUnit } from './units.js';
+import type { SpectralUnit } from './units.js';
 
-// Plain tables of wavelength, n and k.
+// Plain tables of wavelength with n and k, with ε₁ and ε₂, or with δ and β as CXRO writes them.
 
 interface Header {
   columns: string[];
@@ -36,7 +35,17 @@ const UM = '[uµμ]m|microns?|micromet(?:er|re)s?';
 const OTHER_UNITS = 'm?ev|[åÅ]|[aå]ngstr[oö]e?ms?|cm\\^?[-−]1|cm⁻¹|1/cm|[gt]hz|mm|energy|wavenumbers?|frequency';
 // After a number, a unit belongs to some remark, such as "100 nm film".
 const UNIT_WORD = new RegExp(`(?<!\\p{L}|\\d\\s{0,8})(?:(${NM})|(${UM})|${OTHER_UNITS})(?!\\p{L})`, 'giu');
-const PERMITTIVITY_WORD = /(?<!\p{L})(?:eps(?:ilon)?|ε|e[12]|permittivity)(?!\p{L})/iu;
+const OTHER_CONSTANT = /(?<!\p{L})(?:eps(?:ilon)?|ε|e[12]|permittivity|delta|beta|[δβ])(?!\p{L})/iu;
+
+/** Matched in small letters. */
+const CONSTANT_SPELLINGS: [string, RegExp][] = [
+  ['n', /^n$/],
+  ['k', /^k$/],
+  ['e1', /^(e|eps|epsilon|[εϵ])[ _]?[1₁]$/],
+  ['e2', /^(e|eps|epsilon|[εϵ])[ _]?[2₂]$/],
+  ['delta', /^(delta|δ)$/],
+  ['beta', /^(beta|β)$/],
+];
 
 const NOTES_COLUMN = /[\t;,|] {0,8}"?(?:note|remark|comment)s?"?\s*$/i;
 
@@ -54,11 +63,21 @@ const namesOf = (line: Line): string[] =>
     .filter(Boolean)
     .map((cell) => cell.toLowerCase());
 
+const constantNamed = (word: string): string | undefined =>
+  CONSTANT_SPELLINGS.find(([, pattern]) => pattern.test(word))?.[0];
+
+/** What the `columns` hold, if all but one of them belong together. */
+const constantsAmong = (columns: string[]): Constants | undefined =>
+  ALL_CONSTANTS.find((constants) => {
+    const needed = columnsIn(constants);
+    return needed.length === columns.length - 1 && needed.every((column) => columns.includes(column));
+  });
+
 function headerOf(line: Line, name: string): Header | undefined {
-  if (!/\b[nk]\b/i.test(line.text.slice(0, HEADER_LENGTH))) return undefined;
-  const words = namesOf(line);
-  const place = words.findIndex((word) => !/^[nk]$/.test(word));
-  if (place < 0 || !['k', 'n', 'k n'].includes(words.toSpliced(place, 1).sort().join(' '))) return undefined;
+  if (!/\b[nk]\b|[eεϵ][a-z]{0,6}[ _]?[1₁]|delta|δ/i.test(line.text.slice(0, HEADER_LENGTH))) return undefined;
+  const words = namesOf(line).map((word) => constantNamed(word) ?? word);
+  const place = words.findIndex((word) => !constantNamed(word));
+  if (place < 0 || !constantsAmong(words)) return undefined;
   const axis = columnOf(words[place]);
   if (axis?.name !== 'wavelength') return undefined;
   if (axis.needsUnit && !axis.unit) fail(line, name, `${quoted(words[place])} has no unit; ${ADVICE}`);
@@ -91,7 +110,7 @@ function refuseText(line: Line, name: string): never {
   fail(
     line,
     name,
-    `${quoted(line.text)} is neither a row of numbers nor a header of wavelength (in nm, um, Å or eV), n and k`,
+    `${quoted(line.text)} is neither a row of numbers nor a header of wavelength (in nm, um, Å or eV) with n and k, e1 and e2, or delta and beta`,
   );
 }
 
@@ -99,7 +118,7 @@ function refuseText(line: Line, name: string): never {
 function withUnitsInHeader(lines: Line[]): Line[] {
   const place = lines
     .slice(0, TITLE_LINES)
-    .findIndex((line, i) => i > 0 && isUnitRow(line) && namesOf(lines[i - 1]).includes('n'));
+    .findIndex((line, i) => i > 0 && isUnitRow(line) && namesOf(lines[i - 1]).some(constantNamed));
   if (place < 0) return lines;
   const units = unitCellsOf(lines[place]);
   const names = namesOf(lines[place - 1]).map((word, i) => (isNoUnit(units[i] ?? '') ? word : `${word} (${units[i]})`));
@@ -163,25 +182,14 @@ function assumedColumns(comments: Line[], count: number, name: string): string[]
   const doubt = comments.find((line) => {
     const words = namesOf(line);
     const isMisplaced = (word: string, i: number): boolean => /^[nk]$/.test(word) && word !== columns[i];
-    return (
-      PERMITTIVITY_WORD.test(line.text) || (words.length === count && words[1] !== 'and' && words.some(isMisplaced))
-    );
+    return OTHER_CONSTANT.test(line.text) || (words.length === count && words[1] !== 'and' && words.some(isMisplaced));
   });
   if (doubt) fail(doubt, name, `it seems to name columns other than ${columns.join(', ')}; ${ADVICE}`);
   return columns;
 }
 
-/** Rows may ascend or descend. One out of order is more likely mistyped than misplaced. */
-function ascending(rows: number[][], lines: Line[], name: string): number[][] {
-  const direction = Math.sign(rows.at(-1)![0] - rows[0][0]) || 1;
-  const stray = rows.findIndex(([wavelength], i) => i > 0 && direction * (wavelength - rows[i - 1][0]) < 0);
-  if (stray >= 0) fail(lines[stray], name, 'the wavelength is out of order; sort the rows by wavelength');
-  return direction < 0 ? rows.toReversed() : rows;
-}
-
 /** Tables of wavelength, n and k, each under its header. A file of numbers alone has the columns in that order. */
-export function parseIndexTable(text: string, name: string, defaultUnit: Unit): DatasetEntry[] {
-  const lines = linesOf(text, name);
+export function parseIndexTable(lines: Line[], name: string, defaultUnit: Unit): DatasetEntry[] {
   checkTop(lines, name);
   const blocks = blocksOf(withUnitsInHeader(withoutNotes(lines, name)), name);
   return blocks.map((block) => {
@@ -193,12 +201,9 @@ export function parseIndexTable(text: string, name: string, defaultUnit: Unit): 
     const stated = header?.columns ?? assumedColumns(block.above, rows[0].length, name);
     if (rows[0].length !== stated.length)
       fail(block.rows[0], name, `has ${rows[0].length} values; expected ${stated.join(', ')}`);
-    const columns = ['n', 'k'].filter((column) => stated.includes(column));
-    const axis = stated.indexOf('wavelength');
-    const ordered = rows.map((row, i) => [
-      toWavelength(row[axis], unit, 'um', keyOf(block.rows[i], name)),
-      ...columns.map((column) => row[stated.indexOf(column)]),
-    ]);
-    return { columns: columns.join('') as 'nk', rows: ascending(ordered, block.rows, name) };
+    const constants = constantsAmong(stated)!;
+    const places = ['wavelength', ...columnsIn(constants)].map((column) => stated.indexOf(column));
+    const ordered = rows.map((row) => places.map((place) => row[place]));
+    return entryOf(ordered, block.rows, { unit, constants }, name);
   });
 }

@@ -1,11 +1,13 @@
 import { InputError } from '../errors.js';
 import { describe, isRecord } from '../linalg/input.js';
-import { checkEntries } from '../materials/dataset.js';
+import { checkEntries, checkEntry } from '../materials/dataset.js';
+import { mended } from '../materials/flaws.js';
 import type { Dataset, DatasetEntry, Unit } from '../materials/types.js';
 import { decodeText } from './encodings.js';
 import { baseName, type FileSource } from './file-source.js';
 import { parseIndexTable } from './index-table.js';
-import { parseNumberRows } from './rows.js';
+import { parseInstrumentMaterial } from './material-formats.js';
+import { linesOf, parseNumberRows } from './rows.js';
 import { parseYaml } from './yaml-text.js';
 
 /** A table's title may start with "Data:" too, but no list of entries follows it. */
@@ -39,11 +41,20 @@ function parseDatabaseFile(text: string, name: string): DatasetEntry[] {
   });
 }
 
+function parseEntries(text: string, name: string, unit: Unit): DatasetEntry[] {
+  if (isDatabaseFile(text)) return parseDatabaseFile(text, name);
+  const lines = linesOf(text, name);
+  const entry = parseInstrumentMaterial(lines, name);
+  return entry ? [entry] : parseIndexTable(lines, name, unit);
+}
+
 /** `key` says where the file was asked for. */
 export function readMaterialFile(files: FileSource, file: string, key: string, unit: Unit): { dataset: Dataset } {
   const path = files.locate(file);
   const [text, name] = [decodeText(files.read(path, key), path, key), baseName(path)];
-  const entries = isDatabaseFile(text) ? parseDatabaseFile(text, name) : parseIndexTable(text, name, unit);
-  checkEntries(entries, name);
-  return { dataset: { name, entries } };
+  const entries = parseEntries(text, name, unit);
+  for (const entry of entries) checkEntry(entry, name);
+  const dataset = mended(name, entries);
+  checkEntries(dataset.entries, name);
+  return { dataset };
 }

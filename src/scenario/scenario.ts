@@ -23,18 +23,20 @@ function defineMaterials(materials: unknown, context: Context, unit: Unit): void
   if (!isRecord(materials))
     throw new InputError('materials', `expected names with materials, but got ${describe(materials)}`);
   for (const name of Object.keys(materials)) context.materials.set(name, undefined);
-  for (const [name, material] of Object.entries(materials)) {
-    // In its own definition, a name is still the built-in one.
-    context.materials.delete(name);
-    const key = `materials.${name}`;
-    const template = materialTemplate(material, key, context);
-    // Checked now, so that a message names the material, and not a layer that uses it.
-    scoped(() => {
-      const scope = Object.fromEntries(context.variables.map((variable) => [variable.name, exact(variable.value)]));
-      readMaterial(template(scope, new Map()) as Material, key, { numbers: new NumberReader(), unit });
-    });
-    context.materials.set(name, template);
-  }
+  if (context.materials.size === 0) return;
+  scoped(() => {
+    const scope = Object.fromEntries(context.variables.map((variable) => [variable.name, exact(variable.value)]));
+    const [made, numbers] = [new Map(), new NumberReader()];
+    for (const [name, material] of Object.entries(materials)) {
+      // In its own definition, a name is still the built-in one.
+      context.materials.delete(name);
+      const key = `materials.${name}`;
+      const template = materialTemplate(material, key, context);
+      // Checked now, so that a message names the material, and not a layer that uses it.
+      readMaterial(template(scope, made) as Material, key, { numbers, unit });
+      context.materials.set(name, template);
+    }
+  });
 }
 
 /** A scenario whose measurement files are yet to be read. */
@@ -68,6 +70,7 @@ export function scenarioOf(text: string, files: FileSource): Scenario {
 
   const unit = (document.unit ?? 'nm') as Unit;
   const densities = new Map<string, number[][]>();
+  const datasets = new Map<string, object>();
   const supporting = new Map<string, string>();
   const noted = (file: string): string => {
     supporting.set(file, files.locate(file));
@@ -82,7 +85,8 @@ export function scenarioOf(text: string, files: FileSource): Scenario {
         densities.set(identity, readDensityFile(files, noted(file), key, { ...options, unit }));
       return densities.get(identity)!;
     },
-    readMaterial: (file, key) => readMaterialFile(files, noted(file), key, unit),
+    readMaterial: (file, key) =>
+      datasets.get(file) ?? datasets.set(file, readMaterialFile(files, noted(file), key, unit)).get(file)!,
   };
   defineMaterials(document.materials ?? {}, context, unit);
   const designing = document.design === undefined ? undefined : designPart(document.design, context);

@@ -1,4 +1,3 @@
-import type tf from '../backends/tfjs.cjs';
 import { InputError } from '../errors.js';
 import { exact, valuesOf } from '../linalg/exact.js';
 import { checkKeys, checkList, childKey, describe, isRecord } from '../linalg/input.js';
@@ -12,8 +11,11 @@ import { parseExpression, type Scope } from './expression.js';
 // A scenario spells a structure as the library does, but with expressions for numbers and names for materials and
 // files. This file replaces those; the library then checks the keys and the values.
 
-/** Makes a part of the model. `made` lets equal expressions share one tensor, so that equal layers are recognised. */
-export type Template = (scope: Scope, made: Map<string, tf.Tensor>) => unknown;
+/**
+ * Makes a part of the model. `made` has the expressions and named materials that are made already. So equal layers are
+ * recognised, and a material is made once, however often it is named.
+ */
+export type Template = (scope: Scope, made: Map<string | Template, unknown>) => unknown;
 
 export interface Context {
   variables: Variable[];
@@ -80,7 +82,9 @@ export function materialTemplate(value: unknown, key: string, context: Context, 
     if (!context.materials.has(name)) builtIn(name, key, [...context.materials.keys()]);
     else if (!context.materials.get(name))
       throw new InputError(key, `the material ${describe(name)} must be defined above the one that uses it`);
-    return context.materials.get(name) ?? (() => name);
+    const defined = context.materials.get(name);
+    if (!defined) return () => name;
+    return (scope, made) => made.get(defined) ?? made.set(defined, defined(scope, made)).get(defined);
   }
   checkKeys(
     value,

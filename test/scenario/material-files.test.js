@@ -69,7 +69,7 @@ test('a file in doubt is refused, with the line and the cause', async () => {
     [`Wavelengths in Angstroms\nwavelength,n,k\n${rows}`, /line 1: it says "Angstroms"/],
     [`# all in microns\n${rows}`, /line 1: it says "microns", but .* in nm/],
     [`wavelength,n,k\nmm,,\n${rows}`, /line 2: "mm,," is neither/],
-    [`# wavelength eps1 eps2\n${rows}`, /line 1: it seems to name columns other/],
+    [`# permittivity\n${rows}`, /line 1: it seems to name columns other/],
     [`# x k n\n${rows}`, /line 1: it seems to name columns other/],
     [`Silicon\n${rows}`, /line 1: "Silicon" is neither/],
     [`${rows}\n700,n/a,0`, /line 3: .* is neither/],

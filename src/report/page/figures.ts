@@ -1,5 +1,6 @@
 import tf from '../../backends/tfjs.cjs';
 import { scoped } from '../../linalg/tree.js';
+import { MATERIAL_KEYS } from '../../materials/material.js';
 import type { Model } from '../../metrology/model.js';
 import { partsOf } from '../plot/lighting.js';
 import type { Written } from '../plot/material-key.js';
@@ -11,12 +12,12 @@ export const figure = (block: Block): Html => new Html(svgOf(block));
 export const captioned = ({ caption, blocks }: Picture): Html =>
   markup`<p class="note">${caption.join(' ')}</p>${figure(joined(blocks, 'across'))}`;
 
-/** The structure as plain data, for a model that has no file. */
+/** The structure as plain data, for a model that has no file. Of a material, only its name or its keys are kept. */
 export const writtenFrom = (model: Model): Written =>
   scoped(() =>
     JSON.parse(
-      JSON.stringify(partsOf(model).structure, (_, part) =>
-        part instanceof tf.Tensor ? 0 : typeof part === 'function' ? {} : part,
+      JSON.stringify(partsOf(model).structure, (name, part) =>
+        part instanceof tf.Tensor || MATERIAL_KEYS.includes(name) ? 0 : typeof part === 'function' ? {} : part,
       ),
     ),
   );
