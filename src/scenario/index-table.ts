@@ -35,7 +35,7 @@ const UM = '[uµμ]m|microns?|micromet(?:er|re)s?';
 const OTHER_UNITS = 'm?ev|[åÅ]|[aå]ngstr[oö]e?ms?|cm\\^?[-−]1|cm⁻¹|1/cm|[gt]hz|mm|energy|wavenumbers?|frequency';
 // After a number, a unit belongs to some remark, such as "100 nm film".
 const UNIT_WORD = new RegExp(`(?<!\\p{L}|\\d\\s{0,8})(?:(${NM})|(${UM})|${OTHER_UNITS})(?!\\p{L})`, 'giu');
-const OTHER_CONSTANT = /(?<!\p{L})(?:eps(?:ilon)?|ε|e[12]|permittivity|delta|beta|[δβ])(?!\p{L})/iu;
+const OTHER_CONSTANT = /(?<!\p{L})(?:eps(?:ilon)?|ε|e[12]|permittivity|(?:delta|δ).{1,16}(?:beta|β))(?!\p{L})/iu;
 
 /** Matched in small letters. */
 const CONSTANT_SPELLINGS: [string, RegExp][] = [

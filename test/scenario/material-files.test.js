@@ -38,6 +38,7 @@ const SPELLINGS = {
   'a header in a comment': '# wavelength(um) n k\n0.4 1.6 0.02\n# lamp changed\n0.6 1.5 0.01',
   titles: 'Fitted n and k\n100 nm film\n\nwavelength,n,k\n400,1.6,0.02\n600,1.5,0.01',
   'remarks without a header': '# n and k\n# 2 um thick, wavelengths in nm\n400 1.6 0.02\n600 1.5 0.01',
+  'a phase named in a remark': '# beta-Ga2O3\n400 1.6 0.02\n600 1.5 0.01',
   ångströms: 'λ/Å n k\n4000 1.6 0.02\n6000 1.5 0.01',
   'photon energies': '# E (eV), n, k\n2.066403307220004,1.5,0.01\n3.0996049608300065,1.6,0.02',
   'a row of units': 'Wavelength,n,k\nµm,-,-\n0.4,1.6,0.02\n0.6,1.5,0.01',

@@ -103,13 +103,8 @@ export function flatten(
   // Halving an array finds the few copies in view among a billion.
   const visitCopies = (reference: Element, columns: number[], rows: number[], outer: Affine): void => {
     const corners = cornersIn(boxes.get(reference.target!)!, reference, columns, rows);
-    if (
-      !intrudes(
-        corners.map((corner) => moved(outer, corner)),
-        margins,
-      )
-    )
-      return;
+    const inView = corners.map((corner) => moved(outer, corner));
+    if (!intrudes(inView, margins)) return;
     spend(corners.length);
     const [wide, high] = [columns[1] - columns[0], rows[1] - rows[0]];
     if (wide + high === 0)
