@@ -2,6 +2,9 @@ import { sha256 } from '@noble/hashes/sha2';
 import { bytesToHex } from '@noble/hashes/utils';
 import { parse } from 'csv-parse/browser/esm/sync';
 import { decode, encode, type DecodedPng } from 'fast-png';
+import { unzipSync } from 'fflate';
+import { Parser } from 'htmlparser2';
+import { Inflate } from 'pako';
 import { toBase64 } from './base64.js';
 import type { Bitmap, Codecs } from './types.js';
 
@@ -28,10 +31,32 @@ function decodePng(bytes: Uint8Array): Bitmap {
   return { width, height, data, white };
 }
 
+/** The browser's own decompression is asynchronous, and fflate does not verify the checksum. */
+function gunzip(bytes: Uint8Array, limit: number): Uint8Array | undefined {
+  const stream = new Inflate();
+  let size = 0;
+  stream.onData = (chunk) => {
+    size += chunk.byteLength;
+    if (size > limit) throw new RangeError();
+    Inflate.prototype.onData.call(stream, chunk);
+  };
+  try {
+    stream.push(bytes, true);
+  } catch (error) {
+    if (size > limit) return undefined;
+    throw error;
+  }
+  if (stream.err || !stream.result) throw new Error(stream.msg || 'unexpected end of file');
+  return stream.result as Uint8Array;
+}
+
 export const codecs: Codecs = {
   sha256: (bytes) => bytesToHex(sha256(bytes)),
   parseCsv: (line, options) => parse(line, options)[0],
   decodePng,
   // Pictures are drawn while a slider moves, so speed counts for more than size.
   encodePng: (width, height, data) => toBase64(encode({ width, height, data }, { zlib: { level: 1 } })),
+  gunzip,
+  unzip: (bytes, filter) => unzipSync(bytes, { filter }),
+  parseXml: (text, handler) => new Parser(handler, { xmlMode: true }).end(text),
 };

@@ -20,4 +20,17 @@ export const codecs: Codecs = {
     png()
       .write({ width, height, data: asBuffer(data) } as PNG, { filterType: 2 })
       .toString('base64'),
+  gunzip(bytes, limit) {
+    try {
+      return (load('node:zlib') as typeof import('node:zlib')).gunzipSync(bytes, { maxOutputLength: limit });
+    } catch (error) {
+      if ((error as NodeJS.ErrnoException).code === 'ERR_BUFFER_TOO_LARGE') return undefined;
+      throw error;
+    }
+  },
+  unzip: (bytes, filter) => (load('fflate') as typeof import('fflate')).unzipSync(bytes, { filter }),
+  parseXml(text, handler) {
+    const { Parser } = load('htmlparser2') as typeof import('htmlparser2');
+    new Parser(handler, { xmlMode: true }).end(text);
+  },
 };

@@ -10,4 +10,18 @@ export interface Codecs {
   decodePng(bytes: Uint8Array): Bitmap;
   /** From four bytes a pixel to a PNG file in base 64. */
   encodePng(width: number, height: number, data: Uint8Array): string;
+  /** Stops, and gives undefined, once there are more than `limit` bytes. */
+  gunzip(bytes: Uint8Array, limit: number): Uint8Array | undefined;
+  /** Unpacks the files of a zip archive that `filter` picks. None grows beyond its `originalSize`. */
+  unzip(
+    bytes: Uint8Array,
+    filter: (file: { name: string; originalSize: number }) => boolean,
+  ): Record<string, Uint8Array>;
+  parseXml(text: string, handler: XmlHandler): void;
+}
+
+export interface XmlHandler {
+  onopentag(name: string, attributes: Record<string, string>): void;
+  ontext(text: string): void;
+  onclosetag(): void;
 }

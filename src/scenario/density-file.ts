@@ -5,9 +5,10 @@ import { isGds } from '../design/gds/read.js';
 import { InputError } from '../errors.js';
 import { DENSITY } from '../geometry/structure.js';
 import { childKey } from '../linalg/input.js';
-import { decodeText, startsWith } from './encodings.js';
+import { startsWith } from './encodings.js';
 import type { FileSource } from './file-source.js';
 import { isComment, linesOf, rowsFrom, withoutTitle } from './rows.js';
+import { tableText, unpacked } from './table-text.js';
 
 export type { MaskOptions };
 
@@ -41,15 +42,20 @@ function parsePng(bytes: Uint8Array, name: string): number[][] {
 }
 
 /** A table, a PNG or a GDSII file, told apart by content. `key` says where the file was asked for. */
-export function readDensityFile(files: FileSource, name: string, key: string, options: MaskOptions): number[][] {
+export function readDensityFile(
+  files: FileSource,
+  name: string,
+  key: string,
+  { sheet, ...options }: MaskOptions & { sheet?: unknown },
+): number[][] {
   const path = files.locate(name);
-  const bytes = files.read(path, key);
+  const bytes = unpacked(files.read(path, key), path, key);
   // The options stand beside the file's own key.
   const parent = key.replace(/\.?\w+$/, '');
   if (isGds(bytes)) return densityOfGds(bytes, options, name, parent);
   const stray = MASK_KEYS.find((option) => options[option] !== undefined);
   if (stray) throw new InputError(childKey(parent, stray), `is for GDSII files only, and ${name} is not one`);
   if (startsWith(bytes, PNG_SIGNATURE)) return parsePng(bytes, name);
-  const lines = linesOf(decodeText(bytes, path, key), name).filter((line) => !isComment(line));
+  const lines = linesOf(tableText(bytes, path, key, sheet), name).filter((line) => !isComment(line));
   return rowsFrom(withoutTitle(lines), name, DENSITY);
 }

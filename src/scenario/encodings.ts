@@ -1,11 +1,8 @@
 import { cannotRead } from './file-source.js';
 
-const MAX_LINES = 1_000_000;
+export const MAX_LINES = 1_000_000;
 /** Names and units are at the top of a file. Further down, Latin-1 serves for remarks. */
 const JUDGED_LINES = 10_000;
-
-/** How a zip archive, such as .xlsx or .ods, and an .xls file start. */
-const WORKBOOK_SIGNATURES = ['504b0304', 'd0cf11e0'];
 
 export const startsWith = (bytes: Uint8Array, hexadecimal: string): boolean =>
   hexadecimal.match(/../g)!.every((pair, k) => bytes[k] === parseInt(pair, 16));
@@ -58,10 +55,12 @@ function withoutFence(text: string): string {
 
 /** Text in any common encoding, with its line ends as "\n". */
 export function decodeText(bytes: Uint8Array, path: string, key: string): string {
-  if (WORKBOOK_SIGNATURES.some((signature) => startsWith(bytes, signature)))
-    cannotRead(path, key, 'it is a workbook or an archive; save the table as CSV');
-  const text = decode(bytes);
-  if (text.includes('\0')) cannotRead(path, key, 'it is not a text file; export it as text');
+  // Some programs pad the end of a line with NUL characters.
+  const text = decode(bytes).replace(/\0[^\r\n]*/g, (rest) =>
+    /[^\0\s,;|"]/.test(rest)
+      ? cannotRead(path, key, 'it is not a text file; export it as text')
+      : rest.replaceAll('\0', ''),
+  );
   if (hasTooManyLines(text)) cannotRead(path, key, `it has more than ${MAX_LINES} lines`);
   // A Ctrl-Z ends some files from older Windows programs.
   return withoutFence((text.endsWith('\x1a') ? text.slice(0, -1) : text).replace(/\r\n?/g, '\n'));

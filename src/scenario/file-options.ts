@@ -12,10 +12,13 @@ import {
 import { QUANTITIES, type Quantity } from '../metrology/measurement.js';
 import { RANGES } from '../rcwa/light.js';
 import { CONVENTIONS, type Convention } from './delta-conventions.js';
+import type { Sheet } from './table-text.js';
 import { isSpectral, SPECTRAL_UNITS, unitNamed } from './units.js';
 
 /** How to read a file, and which of its rows to keep. */
 export interface FileOptions {
+  /** For a workbook with several. */
+  sheet?: Sheet;
   /** Names with units, such as "energy (eV)", for a table with no header or a foreign one. */
   columns?: readonly string[];
   /** nm, um, Å, eV, keV or 1/cm, where the file states none. */
@@ -77,6 +80,7 @@ const oneOrMore =
     (Array.isArray(value) ? listOf(check) : check)(value, key);
 
 const CHECKS: Record<keyof FileOptions, Check> = {
+  sheet: (value, key) => (typeof value === 'number' ? number() : text)(value, key),
   columns: listOf(text),
   wavelengthUnit: (value, key) => {
     if (typeof value !== 'string' || !isSpectral(unitNamed(value))) checkChoice(value, key, SPECTRAL_UNITS);

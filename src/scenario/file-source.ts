@@ -12,6 +12,7 @@ export type FileContent = string | Uint8Array | ArrayBuffer;
 
 export const MAX_BYTES = 64 * 2 ** 20;
 export const TOO_LARGE = `it is larger than ${MAX_BYTES / 2 ** 20} MiB`;
+export const TOO_LARGE_UNPACKED = `${TOO_LARGE} when unpacked`;
 
 export function cannotRead(path: string, key: string, cause: string): never {
   throw new InputError(key, `cannot read ${key ? path : 'it'}: ${cause}`);

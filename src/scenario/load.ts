@@ -9,6 +9,7 @@ import { onDisk, readText } from './files.js';
 import { readMaterialFile } from './material-file.js';
 import { measurementIn, type Loaded, type MeasurementOptions } from './measurement-file.js';
 import { modelOf, scenarioOf, type Scenario } from './scenario.js';
+import type { Sheet } from './table-text.js';
 
 // The readers, on files on disk.
 
@@ -36,13 +37,16 @@ export async function loadMeasurement(path: string, options: MeasurementOptions 
 }
 
 /** Reads a file of refractiveindex.info, or a table of wavelength, n and k. `unit` is for a table that names none. */
-export async function loadMaterial(path: string, { unit = 'nm' }: { unit?: Unit } = {}): Promise<{ dataset: Dataset }> {
+export async function loadMaterial(
+  path: string,
+  { unit = 'nm', sheet }: { unit?: Unit; sheet?: Sheet } = {},
+): Promise<{ dataset: Dataset }> {
   checkChoice(unit, 'unit', Object.keys(UNITS));
-  return readMaterialFile(onDisk(), path, 'path', unit);
+  return readMaterialFile(onDisk(), path, 'path', unit, sheet);
 }
 
 /** Reads the pixels [x, y] of a layer from a table, a grey PNG or, with `options`, a GDSII file. */
-export async function loadDensity(path: string, options: MaskOptions = {}): Promise<number[][]> {
-  checkKeys(options, 'options', [...MASK_KEYS, 'unit']);
+export async function loadDensity(path: string, options: MaskOptions & { sheet?: Sheet } = {}): Promise<number[][]> {
+  checkKeys(options, 'options', [...MASK_KEYS, 'unit', 'sheet']);
   return readDensityFile(onDisk(), path, 'path', options);
 }

@@ -2,10 +2,10 @@ import { InputError } from '../errors.js';
 import { describe, isRecord } from '../linalg/input.js';
 import { checkEntries } from '../materials/dataset.js';
 import type { Dataset, DatasetEntry, Unit } from '../materials/types.js';
-import { decodeText } from './encodings.js';
 import { baseName, type FileSource } from './file-source.js';
 import { parseIndexTable } from './index-table.js';
 import { parseNumberRows } from './rows.js';
+import { tableText } from './table-text.js';
 import { parseYaml } from './yaml-text.js';
 
 /** A table's title may start with "Data:" too, but no list of entries follows it. */
@@ -40,9 +40,15 @@ function parseDatabaseFile(text: string, name: string): DatasetEntry[] {
 }
 
 /** `key` says where the file was asked for. */
-export function readMaterialFile(files: FileSource, file: string, key: string, unit: Unit): { dataset: Dataset } {
+export function readMaterialFile(
+  files: FileSource,
+  file: string,
+  key: string,
+  unit: Unit,
+  sheet?: unknown,
+): { dataset: Dataset } {
   const path = files.locate(file);
-  const [text, name] = [decodeText(files.read(path, key), path, key), baseName(path)];
+  const [text, name] = [tableText(files.read(path, key), path, key, sheet), baseName(path)];
   const entries = isDatabaseFile(text) ? parseDatabaseFile(text, name) : parseIndexTable(text, name, unit);
   checkEntries(entries, name);
   return { dataset: { name, entries } };

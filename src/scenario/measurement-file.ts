@@ -4,7 +4,6 @@ import { checkChoice, checkKeys, childKey, describe } from '../linalg/input.js';
 import { UNITS, type Unit } from '../materials/types.js';
 import type { MeasuredRow, Measurement } from '../metrology/measurement.js';
 import { fromConvention } from './delta-conventions.js';
-import { decodeText } from './encodings.js';
 import { checkOptions, OPTION_KEYS, type FileOptions } from './file-options.js';
 import { inMemory, type FileContent, type FileSource } from './file-source.js';
 import { readAccurion } from './instruments/accurion.js';
@@ -14,6 +13,7 @@ import { readWoollam } from './instruments/woollam.js';
 import { readNamedColumns, readPlainTable } from './plain-table.js';
 import { selectRows } from './row-selection.js';
 import { linesOf, type Line } from './rows.js';
+import { tableText } from './table-text.js';
 import { polarizationNamed, type Source, type Table } from './tables.js';
 import { unitNamed, type SpectralUnit } from './units.js';
 
@@ -107,7 +107,7 @@ function readFile(
   const { columns, convention } = options;
   const path = files.locate(name);
   const bytes = files.read(path, pathKey);
-  const lines = linesOf(decodeText(bytes, path, pathKey), name);
+  const lines = linesOf(tableText(bytes, path, pathKey, options.sheet), name);
   const wavelengthUnit = unitNamed(options.wavelengthUnit ?? '') as SpectralUnit | undefined;
   const source = { name, unit, wavelengthUnit, convention };
   const exported = columns ? undefined : readExport(lines, source);

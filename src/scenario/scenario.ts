@@ -82,7 +82,7 @@ export function scenarioOf(text: string, files: FileSource): Scenario {
         densities.set(identity, readDensityFile(files, noted(file), key, { ...options, unit }));
       return densities.get(identity)!;
     },
-    readMaterial: (file, key) => readMaterialFile(files, noted(file), key, unit),
+    readMaterial: (file, key, sheet) => readMaterialFile(files, noted(file), key, unit, sheet),
   };
   defineMaterials(document.materials ?? {}, context, unit);
   const designing = document.design === undefined ? undefined : designPart(document.design, context);

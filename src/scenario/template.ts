@@ -19,8 +19,8 @@ export interface Context {
   variables: Variable[];
   /** A name whose definition is still to come has no template yet. */
   materials: Map<string, Template | undefined>;
-  readDensity(file: string, key: string, options: MaskOptions): number[][];
-  readMaterial(file: string, key: string): object;
+  readDensity(file: string, key: string, options: MaskOptions & { sheet?: unknown }): number[][];
+  readMaterial(file: string, key: string, sheet?: unknown): object;
 }
 
 const MAX_DEPTH = 64;
@@ -85,12 +85,14 @@ export function materialTemplate(value: unknown, key: string, context: Context, 
   checkKeys(
     value,
     key,
-    MATERIAL_KEYS.map((each) => (each === 'dataset' ? 'file' : each)),
+    MATERIAL_KEYS.map((each) => (each === 'dataset' ? 'file' : each)).concat(
+      isRecord(value) && 'file' in value ? 'sheet' : [],
+    ),
   );
-  const { file, ...stated } = value as Record<string, unknown>;
+  const { file, sheet, ...stated } = value as Record<string, unknown>;
   const rest = templateOf(stated, key, context, depth);
   if (file === undefined) return rest;
-  const loaded = context.readMaterial(pathIn({ file }, key), `${key}.file`);
+  const loaded = context.readMaterial(pathIn({ file }, key), `${key}.file`, sheet);
   return (scope, made) => ({ ...loaded, ...(rest(scope, made) as object) });
 }
 
@@ -117,12 +119,15 @@ function pairTemplate(materials: unknown, key: string, context: Context, depth: 
 
 /** `source` has the `file`, and how to read it. */
 export function densityFrom(source: Record<string, unknown>, key: string, context: Context): number[][] {
-  checkKeys(source, key, ['file', ...MASK_KEYS]);
+  checkKeys(source, key, ['file', 'sheet', ...MASK_KEYS]);
   const options = MASK_KEYS.map((name) => [
     name,
     constantsTemplate(source[name], 'a mask', `${key}.${name}`, context)({}, new Map()),
   ]);
-  return context.readDensity(pathIn(source, key), `${key}.file`, Object.fromEntries(options));
+  return context.readDensity(pathIn(source, key), `${key}.file`, {
+    ...Object.fromEntries(options),
+    sheet: source.sheet,
+  });
 }
 
 function densityTemplate(value: unknown, key: string, context: Context, depth: number): Template {
