@@ -79,7 +79,14 @@ export interface FitResult<Name extends string = string> extends Circumstances, 
   count: number;
   /** Under a robust loss, how many of them are more than 4 standard deviations off. */
   outliers?: number;
-  measurements: { name?: string; format?: string; sha256?: string; count: number; rms: number }[];
+  measurements: {
+    name?: string;
+    format?: string;
+    sha256?: string;
+    folded?: Datum['folded'];
+    count: number;
+    rms: number;
+  }[];
   /** A Δ of the model is in the turn of the measured one. */
   data: (Sounding & { measured: number; model: number })[];
   converged: boolean;

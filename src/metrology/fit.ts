@@ -116,9 +116,9 @@ function qualityOf(
       weighted && kept.length > free.length ? dot(kept, kept) / (kept.length - free.length) : undefined,
     count: data.length,
     ...(objective.robust && { outliers: data.length - kept.length }),
-    measurements: measurements.map(({ name, origin }, place) => {
+    measurements: measurements.map(({ name, origin, folded }, place) => {
       const own = misfit.residuals.filter((_, i) => data[i].measurement === place);
-      return { name, ...origin, count: own.length, rms: own.length && rmsOf(own) };
+      return { name, ...origin, ...(folded && { folded }), count: own.length, rms: own.length && rmsOf(own) };
     }),
     data: data.map((datum, i) => ({
       ...soundingOf(datum, coordinates[i]),

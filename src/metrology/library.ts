@@ -6,7 +6,7 @@ import type { Listeners } from '../rcwa/settings.js';
 import type { Experiment } from './experiment.js';
 import { COORDINATES, isPower, type Datum } from './measurement.js';
 import type { CheckedModel, Model } from './model.js';
-import { difference } from './readings.js';
+import { difference, fromPsiDelta } from './readings.js';
 import type { Row } from './results.js';
 
 // The entries of a sweep that lie nearest to a measurement. They only start a fit, so plane waves stand in for the
@@ -27,16 +27,17 @@ const DEGREE = Math.PI / 180;
 // Instruments report the angle that they reached, not the one that was set.
 const SAME_ANGLE = 0.25;
 
-function valueIn({ psi, delta, orders }: Row, { quantity, row: { m = 0, n = 0 } }: Datum): number {
+function valueIn({ psi, delta, orders }: Row, datum: Datum): number {
+  const {
+    quantity,
+    row: { m = 0, n = 0 },
+  } = datum;
   if (isPower(quantity)) return orders.find((order) => order.m === m && order.n === n)?.[quantity as 'R' | 'T'] ?? 0;
+  if (!quantity.startsWith('M')) return fromPsiDelta(datum, psi ?? NaN, delta ?? NaN);
   const [a, b] = [(psi ?? NaN) * DEGREE, (delta ?? NaN) * DEGREE];
-  if (quantity === 'psi' || quantity === 'delta') return (quantity === 'psi' ? psi : delta) ?? NaN;
-  if (quantity === 'N' || quantity === 'M12' || quantity === 'M21')
-    return (quantity === 'N' ? 1 : -1) * Math.cos(2 * a);
-  const size = quantity.startsWith('rho') ? Math.tan(a) : Math.sin(2 * a);
+  if (quantity === 'M12' || quantity === 'M21') return -Math.cos(2 * a);
   return (
-    size *
-    (['C', 'M33', 'M44', 'rho-re'].includes(quantity) ? Math.cos(b) : Math.sin(b) * (quantity === 'M43' ? -1 : 1))
+    Math.sin(2 * a) * (['M33', 'M44'].includes(quantity) ? Math.cos(b) : Math.sin(b) * (quantity === 'M43' ? -1 : 1))
   );
 }
 

@@ -24,7 +24,7 @@ export const MUELLER = [1, 2, 3, 4].flatMap((i) => [1, 2, 3, 4].map((j) => `M${i
   'M11'
 >[];
 
-export const QUANTITIES = ['R', 'T', 'psi', 'delta', 'N', 'C', 'S', ...MUELLER] as const;
+export const QUANTITIES = ['R', 'T', 'psi', 'delta', 'tanPsi', 'cosDelta', 'N', 'C', 'S', ...MUELLER] as const;
 export type Quantity = (typeof QUANTITIES)[number];
 
 export const COLUMNS = [
@@ -54,6 +54,11 @@ export interface Measurement<Name extends string = string> {
   rows: readonly MeasuredRow[];
   /** Whether to compare Ψ and Δ themselves (the default), or the real and imaginary parts of tan Ψ·exp(iΔ). */
   compare?: 'psi-delta' | 'rho';
+  /**
+   * The angle that the instrument knows only by its sine: it cannot tell Ψ from 90° − Ψ, or Δ from 180° − Δ. The model's
+   * is folded likewise.
+   */
+  folded?: 'psi' | 'delta';
   /** For every row, in place of its own. */
   sigma?: Sigmas;
   instrument?: Parametric<Name, Instrument>;
@@ -70,6 +75,7 @@ export interface Datum {
   quantity: Quantity | 'rho-re' | 'rho-im';
   value: number;
   sigma?: number;
+  folded?: Measurement['folded'];
   row: MeasuredRow;
   key: string;
   /** The place of its measurement in the list. */
@@ -79,10 +85,12 @@ export interface Datum {
 export const isPower = (quantity: Datum['quantity']): quantity is 'R' | 'T' => quantity === 'R' || quantity === 'T';
 
 // Noise and calibration carry a fraction a little outside 0 to 1, but not as far as percent would.
+export const LARGEST_FRACTION = 1.5;
 const FRACTION: Range = {
-  holds: (value) => value > -0.5 && value < 1.5,
+  holds: (value) => value < LARGEST_FRACTION,
   text: 'a fraction of the incident power, not a percentage',
 };
+const NEARLY_POSITIVE: Range = { holds: (value) => value > -0.5, text: 'positive, or below 0 by noise alone' };
 const PSI: Range = { holds: (value) => value >= -5 && value <= 95, text: 'between 0 and 90 degrees' };
 const RATIO: Range = { holds: (value) => Math.abs(value) < 2, text: 'between −1 and 1' };
 const VALID: Record<string, Range | undefined> = {
@@ -92,6 +100,7 @@ const VALID: Record<string, Range | undefined> = {
   T: FRACTION,
   psi: PSI,
   delta: undefined,
+  tanPsi: NEARLY_POSITIVE,
   bandwidth: NOT_NEGATIVE,
 };
 
@@ -105,6 +114,7 @@ function checkRow(row: MeasuredRow, key: string): void {
     else if (typeof value !== 'number') throw new InputError(cell, `expected a number, but got ${describe(value)}`);
     else checkValues([value], cell, name.startsWith('sigma') ? POSITIVE : VALID[name]);
   }
+  for (const power of ['R', 'T'] as const) checkValues([row[power] ?? 0], `${key}, ${power}`, NEARLY_POSITIVE);
   const specular = (row.m || row.n) && QUANTITIES.find((name) => !isPower(name) && row[name] !== undefined);
   if (specular)
     throw new InputError(key, `psi and delta belong to the order (0, 0), and so do N, C, S and Mueller matrices`);
@@ -148,22 +158,31 @@ function valuesIn(row: MeasuredRow, key: string, compare: Measurement['compare']
   const values = QUANTITIES.flatMap((quantity): Value[] =>
     row[quantity] === undefined ? [] : [{ quantity, value: row[quantity], sigma: row[`sigma_${quantity}`] }],
   );
+  if (compare === 'rho' && row.cosDelta !== undefined)
+    throw new InputError(key, 'comparing rho needs the sign of Δ, which cos Δ leaves open; leave out compare');
   const others = values.filter(({ quantity }) => quantity !== 'psi' && quantity !== 'delta');
   return compare === 'rho' && others.length < values.length ? [...others, ...rhoOf(row, key)] : values;
 }
 
 function dataOf(measurement: Measurement, listKey: string, place: number): Datum[] {
-  checkKeys(measurement, listKey, ['rows', 'compare', 'sigma', 'instrument', 'sample', 'name', 'origin']);
-  const { rows, compare = 'psi-delta', sigma = {}, name } = measurement;
+  checkKeys(measurement, listKey, ['rows', 'compare', 'folded', 'sigma', 'instrument', 'sample', 'name', 'origin']);
+  const { rows, compare = 'psi-delta', folded, sigma = {}, name } = measurement;
   checkList(rows, `${listKey}.rows`);
   checkChoice(compare, `${listKey}.compare`, ['psi-delta', 'rho']);
+  if (folded !== undefined) checkChoice(folded, `${listKey}.folded`, ['psi', 'delta']);
   const sigmas = Object.fromEntries(
     readSigmas(sigma, `${listKey}.sigma`).map(([name, size]) => [`sigma_${name}`, size]),
   );
   return rows.flatMap((row, i) => {
     const key = name && row?.line ? `${name}, line ${row.line}` : `${listKey}.rows[${i}]`;
     checkRow(row, key);
-    return valuesIn({ ...row, ...sigmas }, key, compare).map((value) => ({ ...value, row, key, measurement: place }));
+    return valuesIn({ ...row, ...sigmas }, key, compare).map((value) => ({
+      ...value,
+      folded,
+      row,
+      key,
+      measurement: place,
+    }));
   });
 }
 

@@ -105,11 +105,12 @@ export const NO_RIVALS = 'The search found no other minimum.';
 const printed = ({ header, rows }: Table, left = [0]): string => table(header, rows, left);
 
 const MOST_RIVALS = 5;
+const FOLDS = { psi: 'Ψ folded at 45°', delta: 'Δ folded at ±90°' };
 
 export function fitText(result: FitResult): string {
   const { free, rivals, posterior, measurements } = result;
-  const files = measurements.flatMap(({ name, format, count, rms }) =>
-    format ? [[name ?? '', format, String(count), short(rms, 4)]] : [],
+  const files = measurements.flatMap(({ name, format, folded, count, rms }) =>
+    format ? [[name ?? '', folded ? `${format}, ${FOLDS[folded]}` : format, String(count), short(rms, 4)]] : [],
   );
   return [
     printed(estimatesTable(result), [0, 2, 3, 4]),

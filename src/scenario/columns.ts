@@ -33,8 +33,11 @@ const SPELLINGS: [RegExp, Column][] = [
   [/^(bandwidth|fwhm)$/, { name: 'bandwidth' }],
   [/^(r|reflectance|reflectivity|reflection)$/, { name: 'R' }],
   [/^(t|transmittance|transmission)$/, { name: 'T' }],
+  [/^(absorbance|abs\.?|od|opticaldensity)$/, { name: 'T', unit: 'absorbance' }],
   [/^(psi|ψ)$/, { name: 'psi' }],
   [/^(delta|[δ∆])$/, { name: 'delta' }],
+  [/^tan\(?(psi|ψ)\)?$/, { name: 'tanPsi' }],
+  [/^cos\(?(del(ta)?|[δ∆])\)?$/, { name: 'cosDelta' }],
   [/^c$/, { name: 'C' }],
   [/^s$/, { name: 'S' }],
   [/^(skip|(note|remark|comment)s?)$/, SKIP],
@@ -48,8 +51,10 @@ const WITH_UNIT = [
   /^(.*) in (.*)$/,
   /^(.*?)[/,](.*)$/,
   /^(.*)[ _](.*)$/,
-  /^(.*?)([%°]|nm|[uµμ]m|k?ev)$/,
+  /^(.*?)([%°]|nm\.?|[uµμ]m|k?ev)$/,
 ];
+
+const ABSORBANCE_UNIT = /^(a\.?u\.?|abs\.?|od)$/i;
 
 const LONGEST_NAME = 80;
 
@@ -75,6 +80,7 @@ function unitsOf(column: Column): readonly FileUnit[] {
     return SPECTRAL_UNITS.filter((unit) => !column.needsUnit || !LENGTH_UNITS.includes(unit));
   if (quantity === 'bandwidth') return LENGTH_UNITS;
   if (['theta', 'grazing', 'phi', 'psi', 'delta'].includes(quantity)) return ['deg', 'rad'];
+  if (quantity === 'R' || quantity === 'T') return ['%', 'fraction', 'absorbance'];
   return VALUES.includes(quantity) || quantity === 'n' ? ['%', 'fraction'] : [];
 }
 
@@ -84,6 +90,7 @@ export const isNoUnit = (text: string): boolean => /^[-–]?$/.test(text.trim())
 /** Undefined if the column cannot have that unit. */
 export function withUnit(column: Column, text: string): Column | undefined {
   if (column.name === 'skip' || isNoUnit(text)) return column;
+  if (column.unit === 'absorbance' && ABSORBANCE_UNIT.test(text.trim())) return column;
   const unit = unitNamed(text);
   return unit && unitsOf(column).includes(unit) && (column.unit ?? unit) === unit ? { ...column, unit } : undefined;
 }
@@ -138,9 +145,14 @@ function withOrderOrN(columns: (Column | undefined)[], cells: readonly string[])
 }
 
 const NAMES =
-  'wavelength, energy, theta, grazing, phi, polarization, m, n, bandwidth, R, T, Rs, Rp, Ts, Tp, psi, delta, N, C, S, M11 to M44, sigma_R and so on, or skip';
+  'wavelength, energy, theta, grazing, phi, polarization, m, n, bandwidth, R, T, Rs, Rp, Ts, Tp, absorbance, psi, delta, tanPsi, cosDelta, N, C, S, M11 to M44, sigma_R and so on, or skip';
 
 function refuseName(cell: string, key: string): never {
+  if (/^a$/i.test(cell))
+    throw new InputError(
+      key,
+      `${quoted(cell)} could be absorptance, which is not read; if it is absorbance, name it so in the header or the option columns`,
+    );
   const [, name, unit] = WITH_UNIT[0].exec(cell.slice(0, LONGEST_NAME)) ?? [];
   const column = name ? columnOf(name.trim()) : undefined;
   const units = column && unitsOf(column);
@@ -168,6 +180,6 @@ export function columnsOf(cells: readonly string[], key: string): (Column | unde
   if (labels.includes('polarization') && used.some(({ at }) => at))
     throw new InputError(key, 'the polarization is both a column and part of a name such as Rs');
   if (!used.some(({ name }) => QUANTITIES.some((quantity) => quantity === name)))
-    throw new InputError(key, 'there is no column of values (R, T, psi, delta, N, C, S, M12 to M44)');
+    throw new InputError(key, 'there is no column of values (R, T, psi, delta, tanPsi, cosDelta, N, C, S, M12 to M44)');
   return columns;
 }

@@ -24,6 +24,7 @@ export function fromConvention<Row extends MeasuredRow>(row: Row, convention: Co
   ];
   const changed: MeasuredRow = {};
   if (row.delta !== undefined) changed.delta = (((sign * row.delta + shift) % 360) + 360) % 360;
+  if (row.cosDelta !== undefined) changed.cosDelta = turn * row.cosDelta;
   if (row.C !== undefined) changed.C = turn * row.C;
   if (row.S !== undefined) changed.S = turn * sign * row.S;
   for (const name of MUELLER) {

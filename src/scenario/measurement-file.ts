@@ -2,24 +2,25 @@ import { codecs } from '#codecs';
 import { InputError } from '../errors.js';
 import { checkChoice, checkKeys, childKey, describe } from '../linalg/input.js';
 import { UNITS, type Unit } from '../materials/types.js';
-import type { MeasuredRow, Measurement } from '../metrology/measurement.js';
+import { LARGEST_FRACTION, type MeasuredRow, type Measurement } from '../metrology/measurement.js';
 import { fromConvention } from './delta-conventions.js';
 import { checkOptions, OPTION_KEYS, type FileOptions } from './file-options.js';
 import { inMemory, type FileContent, type FileSource } from './file-source.js';
 import { readAccurion } from './instruments/accurion.js';
 import { readHoriba } from './instruments/horiba.js';
+import { readSpectrophotometer } from './instruments/spectrophotometers.js';
 import { readSpectraRay } from './instruments/spectraray.js';
 import { readWoollam } from './instruments/woollam.js';
 import { readNamedColumns, readPlainTable } from './plain-table.js';
 import { selectRows } from './row-selection.js';
 import { linesOf, type Line } from './rows.js';
 import { tableText } from './table-text.js';
-import { polarizationNamed, type Source, type Table } from './tables.js';
-import { unitNamed, type SpectralUnit } from './units.js';
+import { polarizationNamed, type FileRow, type Source, type Table } from './tables.js';
+import { rounded, unitNamed, type SpectralUnit } from './units.js';
 
 export type { FileOptions };
 
-export type Loaded = Pick<Measurement, 'rows' | 'name' | 'origin'>;
+export type Loaded = Pick<Measurement, 'rows' | 'folded' | 'name' | 'origin'>;
 
 /** The keys of a scenario's measurement that `readMeasurementFile` takes. */
 export const FILE_KEYS: string[] = ['file', ...OPTION_KEYS];
@@ -27,19 +28,10 @@ export const FILE_KEYS: string[] = ['file', ...OPTION_KEYS];
 /** Woollam's layout has the weakest marks, so it comes last. */
 const INSTRUMENTS = [readHoriba, readSpectraRay, readAccurion, readWoollam];
 
-/** Noise and calibration carry a fraction a little above 1, but not this far. */
-const LARGEST_FRACTION = 1.5;
+/** What the readers note on a row, and a measurement's rows do not have. */
+const READER_NOTES = ['roi', 'position', 'scaled', 'folded'];
 /** Angles further apart, in degrees, are not one setting. */
 const ONE_SETTING = 1;
-
-/** In a plain table, an empty coordinate comes from the light. An instrument leaves none out. */
-function checkComplete({ rows }: Table, name: string): void {
-  for (const coordinate of ['wavelength', 'theta'] as const) {
-    const gap = rows.find((row) => row[coordinate] === undefined);
-    if (gap && rows.some((row) => row[coordinate] !== undefined))
-      throw new InputError(`${name}, line ${gap.line}, ${coordinate}`, 'is empty');
-  }
-}
 
 function readExport(lines: Line[], source: Source): Table | undefined {
   for (const read of INSTRUMENTS) {
@@ -50,18 +42,31 @@ function readExport(lines: Line[], source: Source): Table | undefined {
 }
 
 /** A few wild values outside the kept rows are noise, but a majority shows the unit of the whole column. */
-function checkFractions(kept: MeasuredRow[], all: MeasuredRow[], name: string): void {
+function checkFractions(kept: FileRow[], all: FileRow[], name: string): void {
   for (const power of ['R', 'T'] as const) {
     if (!kept.some((row) => row[power] !== undefined)) continue;
-    const isLarge = (row: MeasuredRow): boolean => row[power]! >= LARGEST_FRACTION;
-    const measured = all.filter((row) => row[power] !== undefined);
-    const row = kept.find(isLarge) ?? (measured.filter(isLarge).length > measured.length / 2 && measured.find(isLarge));
-    if (row)
-      throw new InputError(
-        `${name}, line ${row.line}, ${power}`,
-        `must be a fraction of the incident power, not a percentage, but is ${row[power]}; for percent, name the column "${power} (%)" in the header or the option columns`,
-      );
+    const isLarge = (row: FileRow): boolean => row[power]! >= LARGEST_FRACTION;
+    const bare = all.filter((row) => row[power] !== undefined && !row.scaled?.includes(power));
+    const row = kept.find(isLarge) ?? (bare.filter(isLarge).length > bare.length / 2 && bare.find(isLarge));
+    if (!row) continue;
+    throw new InputError(
+      `${name}, line ${row.line}, ${power}`,
+      row.scaled?.includes(power)
+        ? `is ${rounded(100 * row[power]!)} % of the incident power, which noise does not explain; check the reference spectrum, or leave such rows out with the option wavelengths`
+        : `must be a fraction of the incident power, not a percentage, but is ${row[power]}; for percent, name the column "${power} (%)" in the header or the option columns`,
+    );
   }
+}
+
+function foldedIn(rows: FileRow[], name: string): Measurement['folded'] {
+  const angles = rows.filter(({ psi, delta }) => psi !== undefined || delta !== undefined);
+  const other = angles.find(({ folded }) => folded !== angles[0].folded);
+  if (other)
+    throw new InputError(
+      `${name}, line ${other.line}`,
+      `the modulator is set otherwise than on line ${angles[0].line}; make each spectrum a measurement of its own, with the option thetas or position`,
+    );
+  return angles[0]?.folded;
 }
 
 function checkOneAngle(rows: MeasuredRow[], key: string, name: string): void {
@@ -74,13 +79,13 @@ function checkOneAngle(rows: MeasuredRow[], key: string, name: string): void {
 }
 
 /** Adds the coordinates that the options state. Only `theta` may contradict the file. */
-function completed(rows: MeasuredRow[], options: FileOptions, key: string, name: string): MeasuredRow[] {
+function completed(rows: FileRow[], options: FileOptions, key: string, name: string): MeasuredRow[] {
   const { theta, wavelength, phi, m, n } = options;
   const polarization =
     options.polarization && polarizationNamed(options.polarization, phi, childKey(key, 'polarization'));
   const given = Object.entries({ wavelength, phi, polarization, m, n }).filter(([, value]) => value !== undefined);
   return rows.map((read) => {
-    const row = { ...read };
+    const row: MeasuredRow = Object.fromEntries(Object.entries(read).filter(([name]) => !READER_NOTES.includes(name)));
     if (row.polarization)
       row.polarization = polarizationNamed(
         String(row.polarization),
@@ -113,15 +118,16 @@ function readFile(
   const exported = columns ? undefined : readExport(lines, source);
   const table =
     exported ??
+    readSpectrophotometer(lines, source, options, key) ??
     (columns ? readNamedColumns(lines, columns, source, childKey(key, 'columns')) : readPlainTable(lines, source));
   if (table.rows.length === 0) throw new InputError(name, 'no row has a measured value');
-  if (exported) checkComplete(exported, name);
   const kept = selectRows(table.rows, options, key, { name, isExport: exported !== undefined });
   checkFractions(kept, table.rows, name);
   if (exported && options.theta !== undefined) checkOneAngle(kept, childKey(key, 'theta'), name);
   const rows = completed(kept, options, key, name).map((row) => fromConvention(row, convention ?? 'ellipsometer'));
   const format = convention ? `${table.format}, Δ in the ${convention} convention` : table.format;
-  return { rows, name, origin: { format, sha256: codecs.sha256(bytes) } };
+  const folded = foldedIn(kept, name);
+  return { rows, ...(folded && { folded }), name, origin: { format, sha256: codecs.sha256(bytes) } };
 }
 
 /** `key` says where the file was asked for. Wavelengths come out in `unit`. */

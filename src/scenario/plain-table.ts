@@ -1,27 +1,27 @@
 import { InputError } from '../errors.js';
+import { QUANTITIES } from '../metrology/measurement.js';
 import { columnOf, columnsOf, headerCellsOf, isNoUnit, withUnit, type Column } from './columns.js';
 import {
   fail,
   HEADER_LENGTH,
   isComment,
-  isNumber,
+  isNumeric,
   keyOf,
   quoted,
   separatorOf,
   TITLE_LINES,
   uncommented,
+  withoutFooter,
   withoutTitle,
   wordsOf,
   type Line,
 } from './rows.js';
-import { readRows, type Source, type Table } from './tables.js';
+import { readRows, type FileRow, type Source, type Table } from './tables.js';
 import { isSpectral, unitNamed } from './units.js';
 
 // A table under a header row, or one whose columns the user names.
 
 const FORMAT = 'plain table';
-
-const isNumeric = (word: string): boolean => isNumber(word.replace(/ ?[%°]$/, ''));
 
 const unbracketed = (cell: string): string => cell.replace(/^[([](.*)[)\]]$/, '$1');
 
@@ -101,6 +101,27 @@ function checkTitle(title: Line[], { name, unit }: Source): void {
   }
 }
 
+/**
+ * Comments may head blocks of rows. A block that starts at a point of light that an earlier one has is another spectrum,
+ * such as a dark one, and gets the next `position`.
+ */
+function withPositions(rows: FileRow[], lines: Line[]): FileRow[] {
+  const starts = new Set(lines.filter((_, i) => i > 0 && isComment(lines[i - 1])).map(({ number }) => number));
+  if (starts.size === 0) return rows;
+  const seen = new Set<string>();
+  let position = 1;
+  return rows.map((row) => {
+    const { wavelength, theta, phi, polarization, m, n, line } = row;
+    const point = [wavelength, theta, phi, polarization, m, n, QUANTITIES.filter((name) => name in row)].join();
+    if (starts.delete(line!) && seen.has(point)) {
+      position++;
+      seen.clear();
+    }
+    seen.add(point);
+    return { ...row, position };
+  });
+}
+
 export function readPlainTable(lines: Line[], source: Source): Table {
   const { name } = source;
   const place = headerPlace(lines);
@@ -121,14 +142,18 @@ export function readPlainTable(lines: Line[], source: Source): Table {
     columns.some((column) => column?.name === 'wavelength' && !column.unit && !column.needsUnit)
   )
     checkTitle(lines.slice(0, place), source);
-  const body = lines.slice(place + (hasUnitRow ? 2 : 1)).filter((line) => !isComment(line));
+  const body = withoutFooter(
+    lines.slice(place + (hasUnitRow ? 2 : 1)).filter((line) => !isComment(line)),
+    name,
+  );
   // A header that was typed above finished rows may have another separator than they have.
   const own = separatorOf(header);
   const isShared =
     columns.length === 1 ||
     body.length === 0 ||
     body.some(({ text }) => (own === ' ' ? /[^\s,;|]\s+[^\s,;|]/.test(text) : text.includes(own)));
-  return { format: FORMAT, rows: readRows(body, columns, isShared ? own : separatorOf(body[0]), source, key) };
+  const rows = readRows(body, columns, isShared ? own : separatorOf(body[0]), source, key);
+  return { format: FORMAT, rows: withPositions(rows, lines) };
 }
 
 /** Whatever stands above the rows is passed over, also a header. `key` is that of `names`. */
@@ -137,13 +162,14 @@ export function readNamedColumns(lines: Line[], names: readonly string[], source
   const numeric = columns.filter((column) => column && !['skip', 'polarization'].includes(column.name)).length;
   const isRow = (words: string[]): boolean =>
     words.filter(isNumeric).length >= numeric || (words.length > 1 && words.every(isNumeric));
-  const body = withoutTitle(
-    lines.filter((line) => !isComment(line)),
-    isRow,
+  const body = withoutFooter(
+    withoutTitle(
+      lines.filter((line) => !isComment(line)),
+      isRow,
+    ),
+    source.name,
   );
   if (body.length === 0) throw new InputError(source.name, 'there are no numbers in it');
-  return {
-    format: FORMAT,
-    rows: readRows(body, columns, columns.length > 1 ? separatorOf(body[0]) : ';', source, key),
-  };
+  const rows = readRows(body, columns, columns.length > 1 ? separatorOf(body[0]) : ';', source, key);
+  return { format: FORMAT, rows: withPositions(rows, lines) };
 }

@@ -1,8 +1,8 @@
 import { InputError } from '../errors.js';
 import { childKey } from '../linalg/input.js';
-import { COORDINATES, QUANTITIES, type MeasuredRow, type Quantity } from '../metrology/measurement.js';
+import { COORDINATES, QUANTITIES, type Quantity } from '../metrology/measurement.js';
 import type { FileOptions } from './file-options.js';
-import { hasValue, type FileRow } from './tables.js';
+import { ANGLE_PAIRS, hasValue, type FileRow } from './tables.js';
 
 // Keeps the rows and the values of a file that its options ask for.
 
@@ -12,7 +12,7 @@ const SAME_ANGLE = 0.005;
 const distinct = <T>(values: (T | undefined)[]): T[] =>
   [...new Set(values)].filter((value): value is T => value !== undefined);
 
-const listed = (values: unknown[]): string =>
+export const listed = (values: unknown[]): string =>
   values.length > 12 ? `${values.slice(0, 12).join(', ')}, …` : values.join(', ') || 'none';
 
 /** Spots of a sample share a fit only if the user lists them. */
@@ -40,20 +40,16 @@ function atSpots(
   return rows.filter((row) => spots.includes(row[spot]!));
 }
 
-function withQuantities(rows: MeasuredRow[], kept: readonly Quantity[], sigmas: boolean): MeasuredRow[] {
+function withQuantities(rows: FileRow[], kept: readonly Quantity[], sigmas: boolean): FileRow[] {
   const dropped = new Set(
     QUANTITIES.flatMap((name) => (!kept.includes(name) ? [name, `sigma_${name}`] : sigmas ? [] : [`sigma_${name}`])),
   );
   return rows
-    .map((row) =>
-      Object.fromEntries(
-        Object.entries(row).filter(([name]) => !dropped.has(name) && name !== 'roi' && name !== 'position'),
-      ),
-    )
+    .map((row) => Object.fromEntries(Object.entries(row).filter(([name]) => !dropped.has(name))))
     .filter(hasValue);
 }
 
-function atAngles(rows: MeasuredRow[], thetas: readonly number[], key: string, name: string): MeasuredRow[] {
+function atAngles(rows: FileRow[], thetas: readonly number[], key: string, name: string): FileRow[] {
   const isAt = ({ theta }: MeasuredRow, angle: number): boolean =>
     theta !== undefined && Math.abs(theta - angle) <= SAME_ANGLE;
   const missing = thetas.find((angle) => !rows.some((row) => isAt(row, angle)));
@@ -66,7 +62,7 @@ function atAngles(rows: MeasuredRow[], thetas: readonly number[], key: string, n
 }
 
 /** Thins the coordinate with the most values, so that angles or polarisations whose rows alternate all remain. */
-function thinned(rows: MeasuredRow[], every: number): MeasuredRow[] {
+function thinned(rows: FileRow[], every: number): FileRow[] {
   const [{ axis, values }] = COORDINATES.map((axis) => ({ axis, values: distinct(rows.map((row) => row[axis])) })).sort(
     (a, b) => b.values.length - a.values.length,
   );
@@ -80,14 +76,14 @@ export function selectRows(
   options: FileOptions,
   key: string,
   { name, isExport }: { name: string; isExport: boolean },
-): MeasuredRow[] {
+): FileRow[] {
   const { wavelengths, thetas, every, sigmas = true } = options;
   const atSpot = atSpots(atSpots(all, 'position', options.position, key, name), 'roi', options.roi, key, name);
   const present = QUANTITIES.filter((quantity) => atSpot.some((row) => row[quantity] !== undefined));
   const missing = options.quantities?.find((quantity) => !present.includes(quantity));
   if (missing)
     throw new InputError(childKey(key, 'quantities'), `${name} has no ${missing}, only ${present.join(', ')}`);
-  const usual: Quantity[] = isExport && present.includes('psi') ? ['psi', 'delta'] : [...QUANTITIES];
+  const usual = (isExport && ANGLE_PAIRS.find(([psi]) => present.includes(psi))) || QUANTITIES;
   let rows = withQuantities(atSpot, options.quantities ?? usual, sigmas);
   if (thetas) rows = atAngles(rows, thetas, childKey(key, 'thetas'), name);
   if (wavelengths) {

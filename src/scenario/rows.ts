@@ -11,7 +11,7 @@ export interface Line {
 
 const MAX_LINE_LENGTH = 1_000_000;
 /** How many lines may stand above a table. */
-export const TITLE_LINES = 200;
+export const TITLE_LINES = 1000;
 /** A longer line is not searched for names. */
 export const HEADER_LENGTH = 4096;
 
@@ -22,6 +22,10 @@ const SEPARATORS = ['\t', ';', ',', '|'];
 const COMMENT = /^\s*#(?![A-Z/0]+[!?]|N\/A|NV|#+[,;\t])/;
 const NUMBER = /^[+−-]?(\d+([.,]\d*)?|[.,]\d+)(e[+−-]?\d+)?$/i;
 const FAILED_NUMBER = /^([+-]?(nan|inf|infinity)|n\/a|#.*)$/i;
+
+/** As in 2024-05-17, 17/5/24, 17 May 2024, May 17, 2024 and 9:30:00. */
+const DATE_OR_TIME =
+  /\b(\d{1,4}([-/.])\d\d?\2\d{1,4}|(\d\d?\.? )?(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}\.?,? (\d\d?,? )?\d{4}|\d\d?:\d\d(:\d\d)?)\b/gi;
 
 const isEmpty = (text: string): boolean => !/[^\s,;|"]/.test(text) || /^"?sep=.?"?$/i.test(text.trim());
 
@@ -52,6 +56,9 @@ export const isComment = ({ text }: Line): boolean => COMMENT.test(text);
 export const uncommented = (line: Line): Line => ({ ...line, text: line.text.replace(/^\s*("?)#+ */, '$1') });
 
 export const isNumber = (cell: string): boolean => NUMBER.test(cell);
+
+/** Also with a percent or a degree sign. */
+export const isNumeric = (word: string): boolean => isNumber(word.replace(/ ?[%°]$/, ''));
 
 export function separatorOf({ text }: Line): string {
   const bare = text.replace(/"[^"]*"/g, '0').trim();
@@ -84,22 +91,59 @@ export function wordsOf(line: Line, separator = separatorOf(line)): string[] {
     .filter(Boolean);
 }
 
+/** The last word of a long line may be cut short. */
+const firstWordsOf = (line: Line): string[] => wordsOf(line).slice(0, HEADER_LENGTH / 32);
+
+/** How much of a line is numbers, those that failed included. The parts of a date do not count. */
+function numericShareOf(line: Line): number {
+  const words = firstWordsOf({ ...line, text: line.text.slice(0, HEADER_LENGTH).replace(DATE_OR_TIME, 'date') });
+  return words.filter((word) => isNumeric(word) || FAILED_NUMBER.test(word)).length / words.length;
+}
+
+/** Whether a line could be a row like `first`, even a damaged one. */
+function resemblesRow(line: Line, first: Line): boolean {
+  const share = numericShareOf(line);
+  return (
+    share > 0.5 ||
+    (share > 0 && separatorOf(line) === separatorOf(first) && firstWordsOf(line).length === firstWordsOf(first).length)
+  );
+}
+
 /** The lines from the first row of numbers on. A damaged row above that one stays, to be refused with its cause. */
 export function withoutTitle(lines: Line[], isRow = (words: string[]) => words.every(isNumber)): Line[] {
-  // The last word of a long line may be cut short.
-  const wordsIn = (line: Line): string[] => wordsOf(line).slice(0, HEADER_LENGTH / 32);
-  let start = lines.slice(0, TITLE_LINES + 1).findIndex((line) => isRow(wordsIn(line)));
+  const isFirst = (line: Line): boolean => isRow(firstWordsOf(line)) && numericShareOf(line) > 0;
+  let start = lines.slice(0, TITLE_LINES + 1).findIndex(isFirst);
   if (start < 0) return lines;
   const first = lines[start];
-  const isDamagedRow = (line: Line): boolean => {
-    const words = wordsIn(line);
-    const share = words.filter((word) => isNumber(word) || FAILED_NUMBER.test(word)).length / words.length;
-    return (
-      share > 0.5 || (share > 0 && separatorOf(line) === separatorOf(first) && words.length === wordsIn(first).length)
-    );
-  };
-  while (start > 0 && isDamagedRow(lines[start - 1])) start--;
+  while (start > 0 && resemblesRow(lines[start - 1], first)) start--;
   return lines.slice(start);
+}
+
+/** A date or a time does not count. */
+const startsWithNumber = ({ text }: Line): boolean => /^[\s",;|]*[+-]?\d*\.?\d+(?![-/:.\d])/.test(text.slice(0, 80));
+
+/** The rows without the text under them. A damaged row stays, to be refused with its cause. */
+export function withoutFooter(lines: Line[], name: string): Line[] {
+  const [first] = lines;
+  if (!first || firstWordsOf(first).length < 2 || !resemblesRow(first, first)) return lines;
+  const end = lines.findIndex((line) => !startsWithNumber(line) && !resemblesRow(line, first));
+  if (end < 0) return lines;
+  // Text may have a number in it, as in "Points, 9", but a row has several.
+  const later = lines
+    .slice(end)
+    .find(
+      (line) =>
+        wordsOf(line).filter(isNumeric).length > 1 &&
+        (startsWithNumber(line) || separatorOf(line) === separatorOf(first)) &&
+        resemblesRow(line, first),
+    );
+  if (later)
+    fail(
+      lines[end],
+      name,
+      `${quoted(lines[end].text)} is no row of numbers, but more rows follow on line ${later.number}; keep each table in its own file, or start a remark with "#"`,
+    );
+  return lines.slice(0, end);
 }
 
 export type ReadNumber = (cell: string, key: string) => number;

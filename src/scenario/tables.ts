@@ -1,7 +1,7 @@
 import { InputError } from '../errors.js';
 import { checkValues } from '../linalg/input.js';
 import type { Unit } from '../materials/types.js';
-import { MUELLER, QUANTITIES, type MeasuredRow, type Quantity } from '../metrology/measurement.js';
+import { MUELLER, QUANTITIES, type MeasuredRow, type Measurement, type Quantity } from '../metrology/measurement.js';
 import { quantityOf, VALUES, type Column } from './columns.js';
 import { cellsOf, fail, isComment, keyOf, numberReader, quoted, type Line, type ReadNumber } from './rows.js';
 import { isSpectral, rounded, toWavelength, type SpectralUnit } from './units.js';
@@ -17,8 +17,11 @@ export interface Source {
   convention?: string;
 }
 
-/** `roi` and `position` tell apart the spots of a sample that share a file. */
-export type FileRow = MeasuredRow & { roi?: number; position?: number };
+/** `roi` and `position` tell apart the spots of a sample that share a file. `scaled` has those of R and T that the file gave in percent or as absorbance. */
+export type FileRow = MeasuredRow & Pick<Measurement, 'folded'> & { roi?: number; position?: number; scaled?: string };
+
+/** A line, cut into its cells. */
+export type SplitLine = { line: Line; cells: string[] };
 
 export interface Table {
   format: string;
@@ -30,6 +33,15 @@ export type Format = (lines: Line[], source: Source) => Table | undefined;
 
 type Columns = readonly (Column | undefined)[];
 type Cells = Record<string, number | string>;
+
+/** How programs write a result that failed, such as a ratio to a dark reference. */
+const NOT_FINITE = /^[+-]?(nan|inf(inity)?|∞|1\.#(inf|ind|[qs]nan)0*)$/i;
+
+/** The two ways in which an ellipsometer states its result. */
+export const ANGLE_PAIRS: Quantity[][] = [
+  ['psi', 'delta'],
+  ['tanPsi', 'cosDelta'],
+];
 
 export const hasValue = (row: MeasuredRow): boolean => QUANTITIES.some((quantity) => row[quantity] !== undefined);
 
@@ -64,17 +76,17 @@ function withWavelengthUnit(columns: Columns, { unit, wavelengthUnit }: Source, 
   return columns.map((column) => (column && column === axis ? { ...column, unit: stated } : column));
 }
 
-/** A bare number among percentages or radians could be meant either way, in a column or its sigma. */
+/** A bare number among percentages, absorbances or radians could be meant either way, in a column or its sigma. */
 function scaleChecker(): (column: Column, unit: string | undefined, key: string) => void {
   const seen = new Map<string, string>();
   return (column, unit, key) => {
-    if (unit !== undefined && unit !== '%' && unit !== 'rad') return;
+    if (unit !== undefined && !['%', 'rad', 'absorbance'].includes(unit)) return;
     const [group, scale] = [quantityOf(column) + (column.at?.polarization ?? ''), unit ?? ''];
     const first = seen.get(group) ?? seen.set(group, scale).get(group);
     if (first !== scale)
       throw new InputError(
         key,
-        `some numbers of ${group} or its sigma are in ${first || scale} and some have no unit; state the unit of each column, as in "${column.name} (${first || scale})"`,
+        `some numbers of ${group} or its sigma are in ${first || scale} and some ${first && scale ? `in ${scale}` : 'have no unit'}; state the unit of each column, as in "${column.name} (${first || scale})"`,
       );
   };
 }
@@ -83,7 +95,7 @@ function cellReader(source: Source, readNumber: ReadNumber): (cell: string, colu
   const checkScale = scaleChecker();
   return (cell, column, key) => {
     const isPower = /^[RT]$/.test(quantityOf(column));
-    const isPercent = isPower && column.unit !== 'fraction' && cell.endsWith('%');
+    const isPercent = isPower && (column.unit ?? '%') === '%' && cell.endsWith('%');
     const isDegrees = column.unit !== 'rad' && cell.endsWith('°');
     const value = readNumber(isPercent || isDegrees ? cell.slice(0, -1).trim() : cell, key);
     checkValues([value], key);
@@ -96,10 +108,17 @@ function cellReader(source: Source, readNumber: ReadNumber): (cell: string, colu
 
 /** Without Ψ or Δ the other is worthless, as the measurement failed. */
 function withoutFailed(cells: Cells, failed: string[]): Cells {
-  const lost = failed.flatMap((name) =>
-    name === 'psi' || name === 'delta' ? ['psi', 'delta'] : name === 'M11' ? MUELLER : name,
+  const lost = failed.flatMap(
+    (name) => ANGLE_PAIRS.find((pair) => pair.includes(name as Quantity)) ?? (name === 'M11' ? MUELLER : name),
   );
   return Object.fromEntries(Object.entries(cells).filter(([name]) => !lost.includes(name.replace('sigma_', ''))));
+}
+
+/** An absorbance A stands for the power 10⁻ᴬ, and its sigma is carried over to first order. */
+function fromAbsorbance(cells: Cells, power: string): void {
+  cells[power] = 10 ** -Number(cells[power]);
+  const sigma = `sigma_${power}`;
+  if (sigma in cells) cells[sigma] = Math.LN10 * cells[power] * Number(cells[sigma]);
 }
 
 function rowOf({ M11, grazing, ...cells }: Cells, key: string): MeasuredRow {
@@ -114,7 +133,7 @@ function rowOf({ M11, grazing, ...cells }: Cells, key: string): MeasuredRow {
 }
 
 /**
- * A line gives a row for each `at` among its columns. An empty cell or a NaN was not measured. A polarization stays
+ * A line gives a row for each `at` among its columns. An empty cell, a NaN or an infinity was not measured. A polarization stays
  * as it is spelled. `headerKey` says where the columns were named.
  */
 export function rowReader(
@@ -133,8 +152,14 @@ export function rowReader(
       const [column, cell] = [columns[i]!, cells[i]];
       if (!cell) continue;
       if (column.name === 'polarization') read.polarization = cell;
-      else if (VALUES.includes(quantityOf(column)) && /^[+-]?nan$/i.test(cell)) failed.push(column.name);
+      else if (VALUES.includes(quantityOf(column)) && NOT_FINITE.test(cell)) failed.push(column.name);
       else read[column.name] = readCell(cell, column, `${key}, ${column.name}`);
+    }
+    for (const i of places) {
+      const { name, unit } = columns[i]!;
+      if ((name !== 'R' && name !== 'T') || !(name in read)) continue;
+      if (unit === 'absorbance') fromAbsorbance(read, name);
+      if (unit === 'absorbance' || unit === '%' || cells[i].endsWith('%')) read.scaled = (read.scaled ?? '') + name;
     }
     const kept = failed.length > 0 ? withoutFailed(read, failed) : read;
     if (hasScale && kept.M11 === undefined && MUELLER.some((name) => name in kept))
@@ -170,16 +195,41 @@ function groupsOf(columns: Columns): number[][] {
   return [...groups.values()];
 }
 
+/** A spreadsheet saves a merged cell as one value above blanks, so a blank could be that value or the scenario's. */
+function checkFilled(rows: FileRow[], columns: Columns, name: string): void {
+  const stated = columns.map((column) => (column?.name === 'grazing' ? 'theta' : column?.name));
+  for (const coordinate of ['wavelength', 'theta', 'phi', 'bandwidth', 'polarization', 'm', 'n'] as const) {
+    if (!stated.includes(coordinate)) continue;
+    const isOrder = coordinate === 'm' || coordinate === 'n';
+    const isOfPower = isOrder || coordinate === 'polarization';
+    const own = isOfPower ? rows.filter(({ R, T }) => R !== undefined || T !== undefined) : rows;
+    // An order is 0 by default, so a blank is in doubt only under another order.
+    const gap = own.find((row, i) => row[coordinate] === undefined && (!isOrder || own[i - 1]?.[coordinate]));
+    if (gap && own.some((row) => row[coordinate] !== undefined))
+      throw new InputError(
+        `${name}, line ${gap.line}, ${coordinate}`,
+        'is empty, but other rows state it; write it in every row',
+      );
+  }
+}
+
 /** The rows of `lines`, which all have the same columns. */
-export function readRows(
+export function readCells(lines: SplitLine[], columns: Columns, source: Source, headerKey: string): FileRow[] {
+  if (lines.length === 0) throw new InputError(headerKey, 'there are no rows under the header');
+  const read = rowReader(columns, source, headerKey);
+  const rows = lines.flatMap(({ cells, line }) => read(cells, line));
+  checkFilled(rows, columns, source.name);
+  return rows;
+}
+
+/** Without the comments. */
+export const splitLines = (lines: Line[], separator: string, name: string): SplitLine[] =>
+  lines.filter((line) => !isComment(line)).map((line) => ({ line, cells: cellsOf(line, separator, name) }));
+
+export const readRows = (
   lines: Line[],
   columns: Columns,
   separator: string,
   source: Source,
   headerKey: string,
-): FileRow[] {
-  const body = lines.filter((line) => !isComment(line));
-  if (body.length === 0) throw new InputError(headerKey, 'there are no rows under the header');
-  const read = rowReader(columns, source, headerKey);
-  return body.flatMap((line) => read(cellsOf(line, separator, source.name), line));
-}
+): FileRow[] => readCells(splitLines(lines, separator, source.name), columns, source, headerKey);

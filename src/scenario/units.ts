@@ -9,13 +9,13 @@ const NANOMETRES = { nm: 1, um: 1000, Å: 0.1 };
 const RECIPROCALS = { eV: 1000 * PLANCK_LIGHT, keV: PLANCK_LIGHT, '1/cm': 1e7 };
 
 export type SpectralUnit = keyof typeof NANOMETRES | keyof typeof RECIPROCALS;
-export type FileUnit = SpectralUnit | 'deg' | 'rad' | '%' | 'fraction';
+export type FileUnit = SpectralUnit | 'deg' | 'rad' | '%' | 'fraction' | 'absorbance';
 
 export const LENGTH_UNITS = Object.keys(NANOMETRES) as SpectralUnit[];
 export const SPECTRAL_UNITS = [...LENGTH_UNITS, ...Object.keys(RECIPROCALS)] as SpectralUnit[];
 
 const SPELLINGS: [FileUnit, RegExp][] = [
-  ['nm', /^(nm|nanomet(er|re)s?)$/],
+  ['nm', /^(nm\.?|nanomet(er|re)s?)$/],
   ['um', /^([uµμ]m|microns?|micromet(er|re)s?)$/],
   ['Å', /^([aå]|aa|[aå]ng(str[oö]e?ms?)?)$/],
   ['eV', /^(ev|electron ?volts?)$/],
@@ -23,8 +23,9 @@ const SPELLINGS: [FileUnit, RegExp][] = [
   ['1/cm', /^(1\/cm|cm\^?[-−]1|cm⁻¹)$/],
   ['deg', /^([°º]|deg\.?|degrees?)$/],
   ['rad', /^(rad|radians?)$/],
-  ['%', /^(%|percent|pct)$/],
+  ['%', /^(%( ?(trans|refl)[a-z]+)?|percent|pct)$/],
   ['fraction', /^(fraction|abs\.?)$/],
+  ['absorbance', /^absorbance$/],
 ];
 
 export function unitNamed(text: string): FileUnit | undefined {

@@ -8,7 +8,14 @@ import { INK, joined, type Block, type Room } from './svg.js';
 
 type Datum = FitResult['data'][number];
 
-const LABELS: Record<string, string> = { psi: 'Ψ (°)', delta: 'Δ (°)', 'rho-re': 'Re ρ', 'rho-im': 'Im ρ' };
+const LABELS: Record<string, string> = {
+  psi: 'Ψ (°)',
+  delta: 'Δ (°)',
+  tanPsi: 'tan Ψ',
+  cosDelta: 'cos Δ',
+  'rho-re': 'Re ρ',
+  'rho-im': 'Im ρ',
+};
 
 /** Plot makes an element of each dot. A path of strokes without length looks the same, and is a tenth of the size. */
 const dots =

@@ -44,6 +44,18 @@ function angleIn({ start, lines: [line = start] }: Block, name: string): number 
   return Number(angle.replace(',', '.'));
 }
 
+/**
+ * Is and Ic give one of the angles only by its sine, and the program then reports the one of two values that is in a
+ * fixed range. A spectrum that leaves the range was merged from both settings of the modulator.
+ */
+function foldedAngle(rows: FileRow[], cosine: 'C' | 'N' | undefined): FileRow['folded'] {
+  const measured = rows.filter(({ psi, delta }) => psi !== undefined && delta !== undefined);
+  if (cosine === 'C') return measured.every(({ psi }) => psi! <= 45) ? 'psi' : undefined;
+  const cosines = measured.map(({ delta }) => Math.cos((delta! * Math.PI) / 180));
+  const isOneSided = [1, -1].some((side) => cosines.every((each) => side * each > -1e-9));
+  return cosine === 'N' && isOneSided ? 'delta' : undefined;
+}
+
 /** Is is sin 2Ψ sin Δ. Ic is sin 2Ψ cos Δ or cos 2Ψ, by the modulator's angle; the rows show which. */
 function withSignals(rows: FileRow[], header: Line, { name, convention }: Source): FileRow[] {
   const radians = Math.PI / 180;
@@ -59,7 +71,8 @@ function withSignals(rows: FileRow[], header: Line, { name, convention }: Source
     : holds('C', Math.cos)
       ? 'N'
       : undefined;
-  return rows.map(({ S, C, ...row }) => ({ ...row, ...(isS && { S }), ...(cosine && { [cosine]: C }) }));
+  const folded = foldedAngle(rows, cosine);
+  return rows.map(({ S, C, ...row }) => ({ ...row, folded, ...(isS && { S }), ...(cosine && { [cosine]: C }) }));
 }
 
 function spectrumIn({ start, lines: [header = start, ...body] }: Block, source: Source): FileRow[] {

@@ -73,7 +73,7 @@ export const readSpectraRay: Format = (lines, source) => {
     fail(
       header,
       name,
-      'every Δ is between −1 and 1, so the columns may be tan Ψ and cos Δ; export Ψ and Δ, or name them with the option columns',
+      'every Δ is between −1 and 1, so the columns may be tan Ψ and cos Δ; name them with the option columns, as in [wavelength (nm), tanPsi, cosDelta], and set theta',
     );
   const isMueller = columns.some((column) => column.name === 'M11');
   return { format: `Sentech SpectraRay${isMueller ? ' Mueller matrix' : ''}`, rows };

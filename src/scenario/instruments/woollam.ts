@@ -23,25 +23,27 @@ import { isSpectral, unitNamed, type SpectralUnit } from '../units.js';
 const METHOD = /^[\s"]*VASEmethod\[/i;
 const TYPE = /^(?!nan$|inf)[a-z]\w*$/i;
 
-/** Other programs that write this layout may add "Psi" and "Delta" to the line. */
+/** "TRIG" after the unit announces tan Ψ and cos Δ. Other programs that write this layout may add "Psi" and "Delta". */
 function unitOn(line: Line): SpectralUnit | undefined {
   const [first = '', ...rest] = wordsOf(line);
   const unit = first.toLowerCase() === 'a' ? undefined : unitNamed(first);
-  return isSpectral(unit) && ['', 'psi delta'].includes(rest.join(' ').toLowerCase()) ? unit : undefined;
+  return isSpectral(unit) && ['', 'trig', 'psi delta'].includes(rest.join(' ').toLowerCase()) ? unit : undefined;
 }
 
-function isPsiDeltaRow(line: Line | undefined): boolean {
+function isDataRow(line: Line | undefined): boolean {
   const words = line ? wordsOf(line) : [];
-  const numbers = words[0]?.toLowerCase() === 'e' ? words.slice(1) : words;
-  return [4, 6].includes(numbers.length) && numbers.every(isNumber);
+  const [type, ...numbers] = TYPE.test(words[0] ?? '') ? words : ['E', ...words];
+  const count = valuesOf(type.toLowerCase())?.length;
+  return count !== undefined && [2 + count, 2 + 2 * count].includes(numbers.length) && numbers.every(isNumber);
 }
 
 const isHeader = (line: Line | undefined): boolean =>
   line !== undefined && headerCellsOf(uncommented(line)).filter(columnOf).length >= 3;
 
 /** Undefined for a type that no model gives, such as the depolarisation dPolE. */
-function valuesOf(type: string): Column[] | undefined {
-  if (type === 'e' || type === 'ane') return [{ name: 'psi' }, { name: 'delta' }];
+function valuesOf(type: string, isTrig = false): Column[] | undefined {
+  if (type === 'e' || type === 'ane')
+    return (isTrig ? ['tanPsi', 'cosDelta'] : ['psi', 'delta']).map((name) => ({ name }));
   if (/^mm(?!11)[1-4]{2}$/.test(type)) return [columnOf(type)!];
   const [, polarization, power] = /^([spu])([rt])$/.exec(type) ?? [];
   if (!power) return undefined;
@@ -64,13 +66,14 @@ export const readWoollam: Format = (lines, source) => {
   const method = head.find(({ text }) => METHOD.test(text));
   const place = head.findLastIndex(unitOn);
   // With no method, a line of units could also stand under the header of a plain table.
-  if (!method && (place < 0 || !isPsiDeltaRow(lines[place + 1]) || isHeader(head[place - 1]))) return undefined;
+  if (!method && (place < 0 || !isDataRow(lines[place + 1]) || isHeader(head[place - 1]))) return undefined;
   if (place < 0) fail(method!, name, 'no line with the unit follows it, such as nm, Angstroms, eV or 1/cm');
-  const stray = head.slice(0, place).find(isPsiDeltaRow);
+  const stray = head.slice(0, place).find(isDataRow);
   if (stray)
     fail(head[place], name, `a unit follows the row on line ${stray.number}; keep each export in its own file`);
 
   const coordinates: Column[] = [{ name: 'wavelength', unit: unitOn(head[place]) }, { name: 'theta' }];
+  const isTrig = /trig/i.test(head[place].text);
   const readNumber = numberReader();
   const readers = new Map<string, ReturnType<typeof rowReader>>();
   const skipped = new Set<string>();
@@ -80,12 +83,18 @@ export const readWoollam: Format = (lines, source) => {
     const all = cellsOf(line, separator, name);
     const filled = all.slice(0, all.findLastIndex(Boolean) + 1);
     const [type, ...cells] = TYPE.test(filled[0]) ? filled : ['E', ...filled];
-    const values = valuesOf(type.toLowerCase());
+    const values = valuesOf(type.toLowerCase(), isTrig);
     if (!values) {
       if (cells.length < 3 || !isNumber(cells[0])) fail(line, name, `${quoted(line.text)} is no row of data`);
       skipped.add(type);
       return [];
     }
+    if (values[0].name === 'tanPsi' && cells.length === 6)
+      fail(
+        line,
+        name,
+        'its sigmas could be of Ψ and Δ or of tan Ψ and cos Δ; name or skip them with the option columns',
+      );
     const sigmas = values.map((column) => ({ ...column, name: `sigma_${column.name}` }));
     const columns = [...coordinates, ...values, ...(cells.length > 2 + values.length ? sigmas : [])];
     if (cells.length !== columns.length || !cells[0] || !cells[1])
