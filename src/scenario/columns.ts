@@ -174,6 +174,12 @@ export function columnsOf(cells: readonly string[], key: string): (Column | unde
     cells,
   );
   const used = columns.filter((column): column is Column => column !== undefined && column.name !== 'skip');
+  const abbreviated = cells.find((cell) => /^abs\.?$/i.test(cell));
+  if (abbreviated && used.filter(({ name }) => name === 'R' || name === 'T').length > 1)
+    throw new InputError(
+      key,
+      `beside R or T, ${quoted(abbreviated)} could be absorptance or absorbance; name it absorbance, or skip it, in the header or the option columns`,
+    );
   const labels = used.map(({ name, at }) => (name === 'grazing' ? 'theta' : name + (at?.polarization ?? '')));
   const twice = labels.find((label, i) => labels.indexOf(label) < i);
   if (twice) throw new InputError(key, `the column ${twice} is there twice`);

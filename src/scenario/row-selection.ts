@@ -50,7 +50,7 @@ function withQuantities(rows: FileRow[], kept: readonly Quantity[], sigmas: bool
 }
 
 function atAngles(rows: FileRow[], thetas: readonly number[], key: string, name: string): FileRow[] {
-  const isAt = ({ theta }: MeasuredRow, angle: number): boolean =>
+  const isAt = ({ theta }: FileRow, angle: number): boolean =>
     theta !== undefined && Math.abs(theta - angle) <= SAME_ANGLE;
   const missing = thetas.find((angle) => !rows.some((row) => isAt(row, angle)));
   if (missing !== undefined)

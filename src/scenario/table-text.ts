@@ -1,8 +1,9 @@
 import { codecs } from '#codecs';
 import { InputError } from '../errors.js';
-import { childKey, describe } from '../linalg/input.js';
+import { describe } from '../linalg/input.js';
 import { decodeText, startsWith } from './encodings.js';
 import { cannotRead, MAX_BYTES, TOO_LARGE_UNPACKED } from './file-source.js';
+import { isNumeric, linesOf, wordsOf } from './rows.js';
 import { sheetsOf, type Worksheet } from './workbook.js';
 
 // Gives every reader of tables plain text, whatever the table came packed in.
@@ -36,10 +37,23 @@ function sheetNamed(sheets: Worksheet[], wanted: unknown): Worksheet | undefined
   return named ?? (typeof wanted === 'number' ? sheets[wanted - 1] : undefined);
 }
 
-/** `key` says where the file was asked for. The option `sheet` stands beside it. */
+/** Not a sheet that is empty, or has only notes. One that cannot be read may well be the table. */
+function holdsTable(sheet: Worksheet): boolean {
+  try {
+    return linesOf(sheet.text(), '').some((line) => {
+      const words = wordsOf(line);
+      return words.filter(isNumeric).length >= Math.min(2, words.length);
+    });
+  } catch (error) {
+    if (error instanceof InputError) return true;
+    throw error;
+  }
+}
+
+/** `key` says where the file was asked for. The option `sheet` stands beside it, or among a function's options. */
 export function tableText(packed: Uint8Array, path: string, key: string, sheet?: unknown): string {
   const bytes = unpacked(packed, path, key);
-  const sheetKey = childKey(key.replace(/\.?\w+$/, ''), 'sheet');
+  const sheetKey = `${key.replace(/\.?\w+$/, '') || 'options'}.sheet`;
   if (startsWith(bytes, COMPOUND_FILE_SIGNATURE))
     cannotRead(
       path,
@@ -57,8 +71,9 @@ export function tableText(packed: Uint8Array, path: string, key: string, sheet?:
       throw new InputError(sheetKey, `${describe(sheet)} is not among the sheets of ${path}: ${namesOf(sheets)}`);
     return chosen.text();
   }
-  const filled = sheets.filter((each) => !each.isHidden && each.hasCells());
-  if (filled.length > 1)
-    cannotRead(path, key, `it has several sheets (${namesOf(filled)}); choose with the option sheet`);
-  return filled[0]?.text() ?? '';
+  const shown = sheets.filter(({ isHidden }) => !isHidden);
+  const tables = shown.length > 1 ? shown.filter(holdsTable) : shown;
+  if (tables.length > 1)
+    cannotRead(path, key, `it has several sheets (${namesOf(tables)}); choose with the option sheet`);
+  return (tables[0] ?? shown[0])?.text() ?? '';
 }

@@ -8,7 +8,6 @@ import { rounded } from './units.js';
 export interface Worksheet {
   name: string;
   isHidden: boolean;
-  hasCells(): boolean;
   text(): string;
 }
 
@@ -139,7 +138,8 @@ function fillMerged(rows: string[][], ranges: string[], refuse: Refuse): void {
   const isNumber = (cell: string | undefined): boolean => Number.isFinite(parseFloat(cell ?? ''));
   let count = 0;
   for (const range of ranges) {
-    const [[top, column], [bottom] = [top]] = range.split(':').map((corner) => placeOf(corner, refuse));
+    const corners = range.split(':').map((corner) => placeOf(corner, refuse));
+    const [[top, column], [bottom]] = [corners[0], corners.at(-1)!];
     const cell = rows[top]?.[column];
     // A name that is merged over a row of units is still one name.
     if (cell === undefined || (!isNumber(cell) && !Object.values(rows[top]).some(isNumber))) continue;
@@ -176,6 +176,7 @@ export function sheetsOf(bytes: Uint8Array, refuse: Refuse): Worksheet[] {
   });
   const linked = (kind: string): string => read(links.find((link) => link.kind === kind)?.path);
   const paths = new Map(links.filter(({ kind }) => kind === 'worksheet').map(({ id, path }) => [id, path]));
+  const [strings, formats] = [sharedStringsIn(linked('sharedStrings')), numberFormatsIn(linked('styles'))];
   const sheets: Worksheet[] = [];
   walk(workbook, (name, attributes) => {
     const [, id = ''] = Object.entries(attributes).find(([key]) => localName(key) === 'id') ?? [];
@@ -183,11 +184,7 @@ export function sheetsOf(bytes: Uint8Array, refuse: Refuse): Worksheet[] {
     sheets.push({
       name: attributes.name ?? '',
       isHidden: /hidden/i.test(attributes.state ?? ''),
-      hasCells: () => /<(\w+:)?(v|is|f)[ >]/.test(read(paths.get(id))),
-      text() {
-        const [strings, formats] = [sharedStringsIn(linked('sharedStrings')), numberFormatsIn(linked('styles'))];
-        return textOf(cellsIn(read(paths.get(id)), strings, formats, refuse), refuse);
-      },
+      text: () => textOf(cellsIn(read(paths.get(id)), strings, formats, refuse), refuse),
     });
   });
   return sheets;

@@ -1,6 +1,7 @@
 import { cpSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { gzipSync } from 'node:zlib';
 import { build } from 'esbuild';
 import { encode } from 'fast-png';
 import * as littrow from 'littrow';
@@ -9,6 +10,7 @@ import { test } from 'uvu';
 import * as assert from 'uvu/assert';
 import { close, writeFiles } from '../helpers.js';
 import { resaved } from '../scenario/support.js';
+import { workbook } from '../scenario/workbooks.js';
 import { launch, serve } from './support.js';
 
 const folder = dirname(writeFiles({ 'index.html': '<!doctype html><title>Test</title>' }));
@@ -123,6 +125,16 @@ test('the page in the manual works', async () => {
   const printed = page.waitForEvent('console', (message) => message.type() === 'log');
   await page.setContent(html.replace('./littrow.js', './ready/littrow.js'));
   assert.match((await printed).text(), /\/\/ → (.*?)…?$/m.exec(html)[1]);
+});
+
+test('a workbook and a gzipped table are read in the page', async () => {
+  const rows = [
+    ['λ (nm)', 'R'],
+    [400, 0.5],
+  ];
+  const files = [workbook({ Data: { rows } }), gzipSync(rows.join('\n'))].map((bytes) => [...bytes]);
+  const read = ({ parseMeasurement }, each) => each.map((bytes) => parseMeasurement(new Uint8Array(bytes)).rows);
+  assert.equal(await inPage(read, files), Array(2).fill([{ wavelength: 400, R: 0.5, line: 2 }]));
 });
 
 test.run();

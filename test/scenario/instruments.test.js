@@ -102,6 +102,29 @@ test('sixteen columns at one angle are a Mueller matrix, row by row, over M11', 
   assert.equal(await rowsOf(text, { quantities: ['M34'] }), [{ wavelength: 500, theta: 70.2, M34: 11 / 16 }]);
 });
 
+test('a value that is not finite was not measured, and does no harm in a row that nobody asked for', async () => {
+  for (const word of ['inf', '-Infinity', '1.#INF00', '-1.#IND']) {
+    const text = `${COMPLETE_EASE}\n${tabbed(`uR|8000.000|70.000|${word}|1.0`)}`;
+    assert.equal(await rowsOf(text), EXPORTS['Woollam CompleteEASE'].slice(1), word);
+    assert.is((await rowsOf(text, { quantities: ['R'] })).length, 1, word);
+  }
+});
+
+test("WVASE's layout may hold tan Ψ and cos Δ, or reflectances with no method above them", async () => {
+  const text = tabbed('A film', 'nm|TRIG', '400.5|70|0.25|-0.5', 'uR|400.5|70|0.3');
+  for (const [how, content] of Object.entries({ clean: text, ...resaved(text) }))
+    assert.equal(
+      await rowsOf(content).catch(String),
+      [{ wavelength: 400.5, theta: 70, tanPsi: 0.25, cosDelta: -0.5 }],
+      how,
+    );
+  assert.is((await rowsOf(text, { convention: 'shifted' }))[0].cosDelta, 0.5);
+  assert.is((await rowsOf(text, { convention: 'conjugate' }))[0].cosDelta, -0.5);
+  assert.equal(await rowsOf('A film\nnm\nuR 400 0 0.25 0.01'), [
+    { wavelength: 400, theta: 0, polarization: 'unpolarized', R: 0.25, sigma_R: 0.01 },
+  ]);
+});
+
 const TWO_REGIONS = `${ACCURION}\n${tabbed('500.0|5.0|50.000|10.0|40.0|1|003|1.0|2.0')}`;
 const TWO_POSITIONS = `${ACCURION}\n${tabbed('500.0|5.0|50.000|10.0|40.0|1|000|1.5|2.0')}`;
 
@@ -126,6 +149,17 @@ test("Horiba's Is and Ic are S and C, or S and N, and settle the sign of Δ", as
   assert.equal(await rowsOf(NEGATED, { convention: 'conjugate' }), [point(500, 70, 15, 30)]);
 });
 
+const SETTING_FOR_N = '500|400|70|15|30|0.25|0.866';
+
+test('the angle that a Horiba knows only by its sine is marked as folded', async () => {
+  const folded = async (rows, options) => (await load(horiba(70, ...rows), options)).folded;
+  assert.is(await folded(SPECTRUM), 'psi');
+  assert.is(await folded([SETTING_FOR_N]), 'delta');
+  assert.is(await folded(SPECTRUM, { quantities: ['C', 'S'] }), undefined);
+  assert.is(await folded([...SPECTRUM, '700|400|70|75|30|0.25|0.433']), undefined);
+  assert.is(await folded([SETTING_FOR_N, '600|400|70|15|150|0.25|0.866']), undefined);
+});
+
 test('an export that is damaged or in doubt names its line and the fix', () =>
   refusesAll([
     ['VASEmethod[]\n400 70 10 20', /line 1: no line with the unit/],
@@ -142,6 +176,8 @@ test('an export that is damaged or in doubt names its line and the fix', () =>
     [TWO_REGIONS, /roi: 1 is not among the regions of interest/, { roi: 1 }],
     [TWO_POSITIONS, /line 8: the file has several positions/],
     [ACCURION.replace('600.0', ''), /line 4, wavelength: is empty/],
+    [HORIBA + horiba(75, SETTING_FOR_N), /line 32: the modulator is set otherwise than on line 15/],
+    ['nm TRIG\n400 70 0.2 0.5 0.1 0.1', /line 2: its sigmas could be of/],
     [NEGATED, /line 8: Is and sin Δ have opposite signs/],
     [HORIBA.replace('nm\tHv', 'Time\tHv'), /line 14: expected a spectrum/],
     [HORIBA.replace('65.50', 'none'), /line 11: expected the angle of incidence/],

@@ -34,6 +34,11 @@ test('names and units are read as people write them', async () => {
     ['M11,M12,sigma_M12\n4,-2,1', { M12: -0.5, sigma_M12: 0.25 }],
     ['psi,delta,sigma_psi,R\n10,NaN,1,0.5\nnan,nan,nan,nan', { R: 0.5 }],
     ['theta,Rs,Rp\n60,0.5,0.25', { theta: 60, polarization: 's', R: 0.5 }, { theta: 60, polarization: 'p', R: 0.25 }],
+    ['"a - RawData"\n"Wavelength nm.","R%"\n400.00,12.5', { wavelength: 400, R: 0.125 }],
+    ['"Wavelength nm." "Abs."\n400.00 2', { wavelength: 400, T: 0.01 }],
+    ['"Wavelength (nm)"; "Reflectance"\n400,5; 0,25', { wavelength: 400.5, R: 0.25 }],
+    ['R (absorbance),sigma_R (absorbance)\n0,0.5', { R: 1, sigma_R: Math.LN10 / 2 }],
+    ['Tan(Psi)\tCos(Del)\tsigma_cos(Δ)\n2\t-0.5\t0.1', { tanPsi: 2, cosDelta: -0.5, sigma_cosDelta: 0.1 }],
     ['M,N,R\n1,2,0.5', { m: 1, n: 2, R: 0.5 }],
     ['n,c,s\n0.6,0.8,0', { N: 0.6, C: 0.8, S: 0 }],
     ['N,n\n0.6,0', { N: 0.6, n: 0 }],
@@ -55,6 +60,41 @@ measurements: [{ file: a.csv, columns: [λ (nm), skip, R], theta: 86, phi: 0, po
     { wavelength: 0.0125, R: 0.25, theta: 86, phi: 0, polarization: 'p', m: -1, n: 0, line: 4 },
   ]);
   assert.equal(await rowsOf('wavelength,R\n0.5,1', { wavelengthUnit: 'µm' }), [{ wavelength: 500, R: 1 }]);
+});
+
+test('dates and settings above the rows, and text under them, are passed over', async () => {
+  const rows = '400,0.5\n500,0.25';
+  const expected = [
+    { wavelength: 400, R: 0.5 },
+    { wavelength: 500, R: 0.25 },
+  ];
+  const titles = ['Jan 1, 2020', '17 May 2024', '2024-05-17,09:30:00', 'Slit: open\n'.repeat(500)];
+  const footers = ['End of data', 'Operator,Ann\nPoints,2', '17.05.2024 09:30\n2 scans at 20 C'];
+  for (const [above, under] of [...titles.map((title) => [title, '']), ...footers.map((footer) => ['', footer])]) {
+    const label = above.slice(0, 20) + under;
+    assert.equal(await rowsOf(`${above}\nwavelength,R\n${rows}\n${under}`).catch(String), expected, label);
+    assert.equal(
+      await rowsOf(`${above}\n${rows}\n${under}`, { columns: ['wavelength', 'R'] }).catch(String),
+      expected,
+      label,
+    );
+  }
+});
+
+const TWO_BLOCKS = 'wavelength,R\n# sample\n400,0.5\n# lamp change\n500,0.25\n# dark\n400,0.02\n500,0.02';
+
+test('a block under a comment that starts the scan again is another spectrum', async () => {
+  const values = async (position) => (await rowsOf(TWO_BLOCKS, { position })).map(({ R }) => R);
+  assert.equal(await values(1), [0.5, 0.25]);
+  assert.equal(await values([1, 2]), [0.5, 0.25, 0.02, 0.02]);
+});
+
+test('a coordinate may be blank where it means nothing, or is never stated', async () => {
+  assert.equal(await rowsOf('theta,pol,m,R,psi\n,,,,10\n,s,,0.5,\n,p,1,0.25,'), [
+    { psi: 10 },
+    { polarization: 's', R: 0.5 },
+    { polarization: 'p', m: 1, R: 0.25 },
+  ]);
 });
 
 const SCAN = `wavelength,theta,R\n${[400, 500, 600].map((at) => `${at},60,0.1\n${at},69.9996,0.2`).join('\n')}`;
@@ -85,6 +125,17 @@ test('what is in doubt names the line and the fix', () =>
   refusesAll([
     ['wavelength,R\n400,0.9\n500,31.2', /line 3, R: .* not a percentage.* "R \(%\)"/],
     ['wavelength,R\n400,0.9\n500,4\n600,5', /line 3, R: .* not a percentage/, { wavelengths: [400, 400] }],
+    ['wavelength,R (%)\n400,62\n500,151.7', /line 3, R: is 151.7 % of the incident power.* option wavelengths/],
+    ['theta,wavelength,R\n65,400,0.5\n,500,0.5', /line 3, theta: is empty, but other rows state it/],
+    ['pol,wavelength,R\np,400,0.5\n,500,0.5', /line 3, polarization: is empty/],
+    ['m,wavelength,R\n-1,400,0.5\n,500,0.5', /line 3, m: is empty/],
+    [TWO_BLOCKS, /line 7: the file has several positions or repeats \(1, 2\)/],
+    ['wavelength,R\n400,0.5\nDark\n400,0.02', /line 3: "Dark" is no row of numbers, but more rows follow on line 4/],
+    ['wavelength,R\n400,0.5\n500;0.4', /line 3: its 1 cells do not match/],
+    ['wavelength,R\n400,0.5\nMean,0.5', /line 3, wavelength: "Mean" is not a number/],
+    ['nm,A\n400,0.5', /line 1: "A" could be absorptance/],
+    ['nm,R,Abs\n400,0.5,0.1', /line 1: beside R or T, "Abs" could be absorptance/],
+    ['absorbance,sigma_T\n1,0.1', /line 2, sigma_T: some numbers of T or its sigma are in absorbance/],
     ['R\n31%\n0.5', /line 3, R: some numbers of R .* have no unit/],
     ['R (%),sigma_R\n31,0.5', /line 2, sigma_R: .* "sigma_R \(%\)"/],
     ['energy,R\n2,0.5', /line 1: the energy or wavenumber has no unit/],

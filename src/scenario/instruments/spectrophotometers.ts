@@ -48,17 +48,20 @@ const cary: Layout = (lines, name) => {
     const isPaired = cells.every((cell, i) => cell && (columnOf(cell)?.name === 'wavelength') === (i % 2 === 0));
     return isPaired && cells.length > 0 && cells.length % 2 === 0 ? cells : undefined;
   };
-  const place = lines.slice(0, TITLE_LINES).findIndex(pairsIn);
+  const isRow = (line: Line | undefined): boolean => !!line && wordsOf(line).filter(isNumber).length > 1;
+  const place = lines
+    .slice(0, TITLE_LINES)
+    .findIndex((line, i) => pairsIn(line) && !isRow(line) && isRow(lines[i + 1]));
   if (place < 0) return undefined;
   const header = lines[place];
   const names = pairsIn(header)!;
   const log = lines.findIndex(({ text }, i) => i > place && /^"?Collection Time/i.test(text));
   if (log < 0 && names.length === 2) return undefined;
-  const separator = separatorOf(header);
+  const separator = separatorOf(lines[place + 1]);
   const titles = place > 0 ? headerCellsOf(lines[place - 1]) : [];
   // A title may be a number, and so look like a damaged row.
   let end = log < 0 ? lines.length : log;
-  while (log >= 0 && end > Math.max(place + 1, log - 2) && wordsOf(lines[end - 1]).filter(isNumber).length < 2) end--;
+  while (log >= 0 && end > log - 2 && !isRow(lines[end - 1])) end--;
   const body = lines.slice(place + 1, end).filter((line) => !isComment(line));
   const rows = (): SplitLine[] => splitLines(withoutFooter(body, name), separator, name);
   return Array.from({ length: names.length / 2 }, (_, i) => ({
