@@ -2,6 +2,7 @@ import { InputError } from '../errors.js';
 import { QUANTITIES } from '../metrology/measurement.js';
 import { columnOf, columnsOf, headerCellsOf, isNoUnit, withUnit, type Column } from './columns.js';
 import {
+  cellsOf,
   fail,
   HEADER_LENGTH,
   isComment,
@@ -101,6 +102,29 @@ function checkTitle(title: Line[], { name, unit }: Source): void {
   }
 }
 
+const holdsNumbers = (column: Column | undefined): boolean =>
+  column !== undefined && !['skip', 'polarization'].includes(column.name);
+
+/** The rows, as far as the text under them. */
+function readBody(
+  body: Line[],
+  columns: (Column | undefined)[],
+  separator: string,
+  source: Source,
+  key: string,
+): FileRow[] {
+  const isRow = (line: Line): boolean => {
+    const cells = line.text.split('"').length % 2 === 1 ? cellsOf(line, separator, source.name) : [];
+    return (
+      cells.length > columns.findLastIndex(Boolean) &&
+      cells.every(
+        (cell, i) => !cell || (columns[i] && (!holdsNumbers(columns[i]) || isNumeric(cell) || /^nan$/i.test(cell))),
+      )
+    );
+  };
+  return readRows(withoutFooter(body, source.name, isRow), columns, separator, source, key);
+}
+
 /**
  * Comments may head blocks of rows. A block that starts at a point of light that an earlier one has is another spectrum,
  * such as a dark one, and gets the next `position`.
@@ -142,34 +166,28 @@ export function readPlainTable(lines: Line[], source: Source): Table {
     columns.some((column) => column?.name === 'wavelength' && !column.unit && !column.needsUnit)
   )
     checkTitle(lines.slice(0, place), source);
-  const body = withoutFooter(
-    lines.slice(place + (hasUnitRow ? 2 : 1)).filter((line) => !isComment(line)),
-    name,
-  );
+  const body = lines.slice(place + (hasUnitRow ? 2 : 1)).filter((line) => !isComment(line));
   // A header that was typed above finished rows may have another separator than they have.
   const own = separatorOf(header);
   const isShared =
     columns.length === 1 ||
     body.length === 0 ||
     body.some(({ text }) => (own === ' ' ? /[^\s,;|]\s+[^\s,;|]/.test(text) : text.includes(own)));
-  const rows = readRows(body, columns, isShared ? own : separatorOf(body[0]), source, key);
+  const rows = readBody(body, columns, isShared ? own : separatorOf(body[0]), source, key);
   return { format: FORMAT, rows: withPositions(rows, lines) };
 }
 
 /** Whatever stands above the rows is passed over, also a header. `key` is that of `names`. */
 export function readNamedColumns(lines: Line[], names: readonly string[], source: Source, key: string): Table {
   const columns = columnsOf(names, key);
-  const numeric = columns.filter((column) => column && !['skip', 'polarization'].includes(column.name)).length;
+  const numeric = columns.filter(holdsNumbers).length;
   const isRow = (words: string[]): boolean =>
     words.filter(isNumeric).length >= numeric || (words.length > 1 && words.every(isNumeric));
-  const body = withoutFooter(
-    withoutTitle(
-      lines.filter((line) => !isComment(line)),
-      isRow,
-    ),
-    source.name,
+  const body = withoutTitle(
+    lines.filter((line) => !isComment(line)),
+    isRow,
   );
   if (body.length === 0) throw new InputError(source.name, 'there are no numbers in it');
-  const rows = readRows(body, columns, columns.length > 1 ? separatorOf(body[0]) : ';', source, key);
+  const rows = readBody(body, columns, columns.length > 1 ? separatorOf(body[0]) : ';', source, key);
   return { format: FORMAT, rows: withPositions(rows, lines) };
 }

@@ -122,20 +122,24 @@ export function withoutTitle(lines: Line[], isRow = (words: string[]) => words.e
 /** A date or a time does not count. */
 const startsWithNumber = ({ text }: Line): boolean => /^[\s",;|]*[+-]?\d*\.?\d+(?![-/:.\d])/.test(text.slice(0, 80));
 
-/** The rows without the text under them. A damaged row stays, to be refused with its cause. */
-export function withoutFooter(lines: Line[], name: string): Line[] {
+/**
+ * The rows without the text under them. A damaged row stays, to be refused with its cause. `isRow` knows those of a table
+ * that has columns of words.
+ */
+export function withoutFooter(lines: Line[], name: string, isRow?: (line: Line) => boolean): Line[] {
   const [first] = lines;
   if (!first || firstWordsOf(first).length < 2 || !resemblesRow(first, first)) return lines;
-  const end = lines.findIndex((line) => !startsWithNumber(line) && !resemblesRow(line, first));
+  const end = lines.findIndex((line) => !startsWithNumber(line) && !resemblesRow(line, first) && !isRow?.(line));
   if (end < 0) return lines;
   // Text may have a number in it, as in "Points, 9", but a row has several.
   const later = lines
     .slice(end)
     .find(
       (line) =>
-        wordsOf(line).filter(isNumeric).length > 1 &&
-        (startsWithNumber(line) || separatorOf(line) === separatorOf(first)) &&
-        resemblesRow(line, first),
+        (isRow?.(line) && numericShareOf(line) > 0) ||
+        (wordsOf(line).filter(isNumeric).length > 1 &&
+          (startsWithNumber(line) || separatorOf(line) === separatorOf(first)) &&
+          resemblesRow(line, first)),
     );
   if (later)
     fail(

@@ -17,7 +17,10 @@ export interface Source {
   convention?: string;
 }
 
-/** `roi` and `position` tell apart the spots of a sample that share a file. `scaled` has those of R and T that the file gave in percent or as absorbance. */
+/**
+ * `roi` and `position` tell apart the spots of a sample that share a file. `scaled` has the letters of those powers, R
+ * and T, that the file gave in percent or as absorbance.
+ */
 export type FileRow = MeasuredRow & Pick<Measurement, 'folded'> & { roi?: number; position?: number; scaled?: string };
 
 /** A line, cut into its cells. */
@@ -133,8 +136,8 @@ function rowOf({ M11, grazing, ...cells }: Cells, key: string): MeasuredRow {
 }
 
 /**
- * A line gives a row for each `at` among its columns. An empty cell, a NaN or an infinity was not measured. A polarization stays
- * as it is spelled. `headerKey` says where the columns were named.
+ * A line gives a row for each `at` among its columns. An empty cell, a NaN or an infinity was not measured. A
+ * polarization stays as it is spelled. `headerKey` says where the columns were named.
  */
 export function rowReader(
   stated: Columns,

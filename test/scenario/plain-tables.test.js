@@ -81,6 +81,14 @@ test('dates and settings above the rows, and text under them, are passed over', 
   }
 });
 
+test('a row that is mostly words is no text under the rows', async () => {
+  const text = 'notes,pol,R,T\nfirst,s,0.5,0.25\nlamp changed,,,\nlast,p,0.125,';
+  assert.equal(await rowsOf(text), [
+    { polarization: 's', R: 0.5, T: 0.25 },
+    { polarization: 'p', R: 0.125 },
+  ]);
+});
+
 const TWO_BLOCKS = 'wavelength,R\n# sample\n400,0.5\n# lamp change\n500,0.25\n# dark\n400,0.02\n500,0.02';
 
 test('a block under a comment that starts the scan again is another spectrum', async () => {

@@ -135,6 +135,7 @@ test('an export that is damaged or in doubt names its line and the fix', () =>
     [`XAxis mode: Pixels\n${ocean(ROWS)}`, /line 4: the spectrum runs over "Pixels"/],
     [lines(ocean(ROWS), ocean(ROWS)), /line 6: .* more rows follow on line 10/, { columns: ['nm', 'T (%)'] }],
     ['Wave;Sample\n[nm];[counts]\n400;800', /line 1: the spectrum is of "Sample \[counts\]"/],
+    ['Wave;Sample\n[nm];[co\n400;800', /line 1: the spectrum is of/],
     [side('a', 'b'), /line 2: the file has several spectra \(1 "a", 2 "b"\); choose with the option position/],
     [side('a', 'b'), /position: 3 is not among the spectra/, { position: 3 }],
     [linked(block('a', ...ROWS), block('b', ...ROWS)), /several spectra \(1 "a", 2 "b"\)/],

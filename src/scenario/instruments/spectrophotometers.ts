@@ -51,7 +51,7 @@ const cary: Layout = (lines, name) => {
   const isRow = (line: Line | undefined): boolean => !!line && wordsOf(line).filter(isNumber).length > 1;
   const place = lines
     .slice(0, TITLE_LINES)
-    .findIndex((line, i) => pairsIn(line) && !isRow(line) && isRow(lines[i + 1]));
+    .findIndex((line, i) => isRow(lines[i + 1]) && !isRow(line) && pairsIn(line));
   if (place < 0) return undefined;
   const header = lines[place];
   const names = pairsIn(header)!;
@@ -99,7 +99,7 @@ const avantes: Layout = (lines, name) => {
   const unitRow = lines[place + 1];
   if (place < 0 || !/^[\s"]*\[nm\]/i.test(unitRow?.text ?? '')) return undefined;
   const names = wordsOf(lines[place]);
-  const unit = /\[([^[\]]*)\][^[]*$/.exec(unitRow.text.slice(0, 200))![1];
+  const [unit] = unitRow.text.split('[').at(-1)!.split(']');
   return [
     {
       header: lines[place],
