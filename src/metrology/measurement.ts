@@ -55,8 +55,8 @@ export interface Measurement<Name extends string = string> {
   /** Whether to compare Ψ and Δ themselves (the default), or the real and imaginary parts of tan Ψ·exp(iΔ). */
   compare?: 'psi-delta' | 'rho';
   /**
-   * The angle that the instrument knows only by its sine: it cannot tell Ψ from 90° − Ψ, or Δ from 180° − Δ. The model's
-   * is folded likewise.
+   * The angle that the instrument knows only by its sine: it cannot tell Ψ from 90° − Ψ, or Δ from 180° − Δ. The
+   * model's is folded likewise.
    */
   folded?: 'psi' | 'delta';
   /** For every row, in place of its own. */

@@ -27,7 +27,7 @@ function angle(y: Reading, x: Reading): Reading {
   return chained(Math.atan2(y.value, x.value), [x.value / squared, y], [-y.value / squared, x]);
 }
 
-/** Ψ as an instrument finds it from C and S alone, which is at most 45°. Depolarisation lowers it, as it does there. */
+/** Ψ as an instrument finds it from C and S alone, which is at most 45°. Depolarisation lowers it. */
 function foldedPsi(C: Reading, S: Reading): Reading {
   const sineSquared = sum(1, times(C, C), 1, times(S, S));
   const cosineSquared = chained(Math.max(0, 1 - sineSquared.value), [-1, sineSquared]);

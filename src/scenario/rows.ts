@@ -123,8 +123,8 @@ export function withoutTitle(lines: Line[], isRow = (words: string[]) => words.e
 const startsWithNumber = ({ text }: Line): boolean => /^[\s",;|]*[+-]?\d*\.?\d+(?![-/:.\d])/.test(text.slice(0, 80));
 
 /**
- * The rows without the text under them. A damaged row stays, to be refused with its cause. `isRow` knows those of a table
- * that has columns of words.
+ * The rows without the text under them. A damaged row stays, to be refused with its cause. `isRow` knows those of a
+ * table that has columns of words.
  */
 export function withoutFooter(lines: Line[], name: string, isRow?: (line: Line) => boolean): Line[] {
   const [first] = lines;

@@ -40,7 +40,7 @@ const perkinElmer: Layout = (lines, name) => {
   return [{ header: lines[graph], names, places: [0, 1], rows: () => rowsFrom(lines, data + 1, name) }];
 };
 
-/** Each spectrum has a pair of columns under its title. The log of each follows the rows, and repeats the title first. */
+/** Each spectrum has a pair of columns under its title. Its log follows the rows, and repeats the title first. */
 const cary: Layout = (lines, name) => {
   const pairsIn = (line: Line): string[] | undefined => {
     const all = /wave|nm/i.test(line.text) ? headerCellsOf(line) : [];

@@ -23,7 +23,7 @@ import { isSpectral, unitNamed, type SpectralUnit } from '../units.js';
 const METHOD = /^[\s"]*VASEmethod\[/i;
 const TYPE = /^(?!nan$|inf)[a-z]\w*$/i;
 
-/** "TRIG" after the unit announces tan Ψ and cos Δ. Other programs that write this layout may add "Psi" and "Delta". */
+/** "TRIG" after the unit announces tan Ψ and cos Δ. Other programs with this layout may add "Psi" and "Delta". */
 function unitOn(line: Line): SpectralUnit | undefined {
   const [first = '', ...rest] = wordsOf(line);
   const unit = first.toLowerCase() === 'a' ? undefined : unitNamed(first);
