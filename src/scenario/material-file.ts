@@ -3,11 +3,11 @@ import { describe, isRecord } from '../linalg/input.js';
 import { checkEntries, checkEntry } from '../materials/dataset.js';
 import { mended } from '../materials/flaws.js';
 import type { Dataset, DatasetEntry, Unit } from '../materials/types.js';
-import { decodeText } from './encodings.js';
 import { baseName, type FileSource } from './file-source.js';
 import { parseIndexTable } from './index-table.js';
 import { parseInstrumentMaterial } from './material-formats.js';
 import { linesOf, parseNumberRows } from './rows.js';
+import { tableText } from './table-text.js';
 import { parseYaml } from './yaml-text.js';
 
 /** A table's title may start with "Data:" too, but no list of entries follows it. */
@@ -49,9 +49,15 @@ function parseEntries(text: string, name: string, unit: Unit): DatasetEntry[] {
 }
 
 /** `key` says where the file was asked for. */
-export function readMaterialFile(files: FileSource, file: string, key: string, unit: Unit): { dataset: Dataset } {
+export function readMaterialFile(
+  files: FileSource,
+  file: string,
+  key: string,
+  unit: Unit,
+  sheet?: unknown,
+): { dataset: Dataset } {
   const path = files.locate(file);
-  const [text, name] = [decodeText(files.read(path, key), path, key), baseName(path)];
+  const [text, name] = [tableText(files.read(path, key), path, key, sheet), baseName(path)];
   const entries = parseEntries(text, name, unit);
   for (const entry of entries) checkEntry(entry, name);
   const dataset = mended(name, entries);

@@ -85,8 +85,11 @@ export function scenarioOf(text: string, files: FileSource): Scenario {
         densities.set(identity, readDensityFile(files, noted(file), key, { ...options, unit }));
       return densities.get(identity)!;
     },
-    readMaterial: (file, key) =>
-      datasets.get(file) ?? datasets.set(file, readMaterialFile(files, noted(file), key, unit)).get(file)!,
+    readMaterial(file, key, sheet) {
+      const identity = JSON.stringify([file, sheet]);
+      if (!datasets.has(identity)) datasets.set(identity, readMaterialFile(files, noted(file), key, unit, sheet));
+      return datasets.get(identity)!;
+    },
   };
   defineMaterials(document.materials ?? {}, context, unit);
   const designing = document.design === undefined ? undefined : designPart(document.design, context);
