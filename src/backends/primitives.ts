@@ -1,4 +1,5 @@
 import type { Device } from './device/device.js';
+import type tf from './tfjs.cjs';
 
 /**
  * The kernels that a backend must add to the stock TensorFlow.js ones, with their attributes.
@@ -34,11 +35,18 @@ export interface Primitives {
   ComplexTake: { indices: Int32Array; length: number };
   /** y[b, indices[k]] += x[b, k]: the adjoint of ComplexTake. */
   ComplexScatter: { indices: Int32Array; length: number };
+  /** Real: y = x ⋆ filter, or its adjoint in either operand. `roles` says which of the three `a`, `b` and the result are. */
+  Convolution: { windows: Windows; depthwise: boolean; roles: ('x' | 'filter' | 'y')[] };
+  /** Real: the places in `x` and in `filter` of each window's largest x + filter, stacked. Beyond `x`, if it is empty. */
+  WindowArgMax: { windows: Windows };
   /** `x`, unchanged, on a device or on the CPU. */
   Move: { from?: Device; to?: Device };
   /** The first input, unchanged. The others and `rules` serve its derivative. */
   WithDerivative: { rules: unknown };
 }
+
+/** Where a filter meets an image, in two or three dimensions. */
+export type Windows = tf.backend_util.Conv2DInfo | tf.backend_util.Conv3DInfo;
 
 export type Side = 'left' | 'right';
 

@@ -1,6 +1,7 @@
 import tf from '../backends/tfjs.cjs';
 import { broadcast } from './complex.js';
 import { jointTangents, sumOf, tangentRules, type Tangents } from './primitive.js';
+import './stock/install.js';
 import { disposeTape, record, unrecorded, type TapeNode } from './tape.js';
 import { scoped } from './tree.js';
 

@@ -14,9 +14,16 @@ export interface TapeNode {
 
 /** The engine's private parts that are used here, as of TensorFlow.js 4.22. No other file touches them. */
 interface Engine {
-  state: { activeTape: TapeNode[] | null; gradientDepth: number; kernelDepth: number };
+  state: {
+    activeTape: TapeNode[] | null;
+    gradientDepth: number;
+    kernelDepth: number;
+    activeScope: { name: string } | null;
+  };
   addTapeNode(...parts: unknown[]): void;
   gradients(...parts: unknown[]): unknown;
+  runKernel(name: string, inputs: tf.NamedTensorMap, attributes?: tf.NamedAttrMap): unknown;
+  customGrad(f: (...parts: unknown[]) => { value: tf.Tensor }): (...inputs: tf.Tensor[]) => tf.Tensor;
 }
 
 const engine = tf.engine() as unknown as Engine;
@@ -38,6 +45,26 @@ export function disposeTape(tape: TapeNode[]): void {
   for (const node of tape) tf.dispose(node.saved);
 }
 
+const isFloat = (tensor?: tf.Tensor): boolean => tensor?.dtype === 'float32';
+
+/** The gradient of a node whose types decide it, whatever the operation. */
+function gradientByType({ kernelName, inputs, outputs }: TapeNode): TapeNode['gradient'] {
+  const operands = Object.values(inputs);
+  const isComplex = (tensor?: tf.Tensor): boolean => tensor?.dtype === 'complex64';
+  if (operands.some(isComplex) || outputs.some(isComplex)) {
+    return () => {
+      throw new InputError(
+        '',
+        `${kernelName} has no gradient on tf.complex tensors; keep real and imaginary parts apart`,
+      );
+    };
+  }
+  // A comparison, or a rounding to integers, is constant between its steps.
+  const isStep = outputs.every(({ dtype }) => dtype === 'bool' || (dtype === 'int32' && operands.some(isFloat)));
+  if (!isStep) return undefined;
+  return () => Object.fromEntries(Object.entries(inputs).map(([key, { shape }]) => [key, () => tf.zeros(shape)]));
+}
+
 function patchEngine(): void {
   const { addTapeNode, gradients } = engine;
   engine.addTapeNode = (...parts) => {
@@ -45,6 +72,7 @@ function patchEngine(): void {
     addTapeNode.apply(engine, parts.with(2, [...(parts[2] as tf.Tensor[])]));
     const node = engine.state.activeTape!.at(-1)!;
     node.attributes = parts[5] as tf.NamedAttrMap;
+    node.gradient = gradientByType(node) ?? node.gradient;
     for (const key in node.inputs) {
       if (varying.has(node.inputs[key]?.id)) for (const { id } of node.outputs) varying.add(id);
     }
@@ -65,18 +93,26 @@ function patchEngine(): void {
   };
 }
 
-/** The engine passes a lone cotangent bare, and these two gradients expect a list. */
-function patchSplitGradients(): void {
-  for (const name of ['Unpack', 'SplitV']) {
-    const stock = tf.getGradient(name);
-    tf.unregisterGradient(name);
-    tf.registerGradient({ ...stock, gradFunc: (cotangents, ...rest) => stock.gradFunc([cotangents].flat(), ...rest) });
-  }
+installBackend();
+patchEngine();
+
+/** Lets `replacement` give the result of any kernel, by operations that are recorded. If it gives none, the kernel runs. */
+export function replaceKernels(
+  replacement: (name: string, inputs: tf.NamedTensorMap, attributes?: tf.NamedAttrMap) => tf.Tensor | undefined,
+): void {
+  const runKernel = engine.runKernel.bind(engine);
+  engine.runKernel = (name, inputs, attributes) =>
+    replacement(name, inputs, attributes) ?? runKernel(name, inputs, attributes);
 }
 
-installBackend();
-patchSplitGradients();
-patchEngine();
+/** Records the steps of the chosen stock operations, in place of the gradients that they give to `tf.customGrad`. */
+export function bypassCustomGradients(isChosen: (operation: string) => boolean): void {
+  const customGrad = engine.customGrad.bind(engine);
+  engine.customGrad = (f) =>
+    isChosen(engine.state.activeScope?.name.replace(tf.OP_SCOPE_SUFFIX, '') ?? '')
+      ? (...inputs) => f(...inputs, () => {}).value
+      : customGrad(f);
+}
 
 /** Whether operations are being recorded for a derivative. */
 export const isRecording = (): boolean => engine.state.gradientDepth > 0 && engine.state.kernelDepth === 0;

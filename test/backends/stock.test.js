@@ -111,13 +111,13 @@ test('other operations fall back to single precision, say so once, and leak noth
   const before = [tf.memory().numTensors, tf.backend().numDataIds()];
   try {
     tf.tidy(() => {
-      for (let repeat = 0; repeat < 2; repeat++) close(tf.erf(exact(0.5)), 0.5204998778, 1e-6);
+      for (let repeat = 0; repeat < 2; repeat++) close(tf.topk(exact([0.1, 0.3])).values, 0.3, 1e-6);
       close(tf.abs(tf.spectral.fft(tf.complex([1, 2, 3, 4], [0, 0, 0, 0]))), [10, Math.sqrt(8), 2, Math.sqrt(8)], 1e-5);
     });
   } finally {
     console.warn = warn;
   }
-  assert.is(warnings.filter((message) => /Erf runs in single precision/.test(message)).length, 1);
+  assert.is(warnings.filter((message) => /TopK runs in single precision/.test(message)).length, 1);
   assert.equal([tf.memory().numTensors, tf.backend().numDataIds()], before);
 });
 

@@ -7,6 +7,7 @@ import { fallbackKernel } from './fallback.js';
 import { elementwiseKernels } from './stock-elementwise.js';
 import { layoutKernels } from './stock-layout.js';
 import { reductionKernels } from './stock-reductions.js';
+import { windowKernels } from './windows.js';
 
 export const BACKEND_NAME = 'littrow';
 
@@ -36,6 +37,7 @@ export function installBackend(): void {
       ...elementwiseKernels,
       ...layoutKernels,
       ...reductionKernels,
+      ...windowKernels,
       ...complexElementwiseKernels,
       ...complexMatrixKernels,
     };

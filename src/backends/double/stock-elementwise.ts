@@ -55,6 +55,14 @@ function roundHalfToEven(x: number): number {
   return nearest - x === 0.5 && nearest % 2 !== 0 ? nearest - 1 : nearest;
 }
 
+/** By the series 2/√π · exp(−x²) · Σ 2ⁿ·x²ⁿ⁺¹/(2n + 1)!!, whose terms do not cancel. From 6 on it is 1 to rounding. */
+function erf(x: number): number {
+  if (!(Math.abs(x) < 6)) return Math.sign(x);
+  let sum = 0;
+  for (let term = x, odd = 3; sum + term !== sum; term *= (2 * x * x) / odd, odd += 2) sum += term;
+  return Math.max(-1, Math.min(1, (2 / Math.sqrt(Math.PI)) * Math.exp(-x * x) * sum));
+}
+
 const addN: Kernel<unknown> = (backend, inputs) =>
   backend.create(inputs[0].shape, inputs[0].dtype, (out) => {
     out.fill(0);
@@ -88,6 +96,7 @@ export const elementwiseKernels: KernelTable = {
   Cos: real(Math.cos),
   Cosh: real(Math.cosh),
   Elu: real((x) => (x >= 0 ? x : Math.expm1(x))),
+  Erf: real(erf),
   Exp: real(Math.exp),
   Expm1: real(Math.expm1),
   Floor: unary(Math.floor),

@@ -107,20 +107,12 @@ const batchMatMul: Kernel<tf.BatchMatMulAttrs> = (backend, { a, b }, { transpose
   });
 };
 
-// The engine hands kernels whole tensors, so these two can be written as operations.
+// The engine hands kernels whole tensors, so this one can be written as operations.
 const softmax: Kernel<tf.SoftmaxAttrs> = (_, inputs, { dim }) =>
   tf.tidy(() => {
     const logits = inputs.logits as tf.Tensor;
     const weights = tf.exp(tf.sub(logits, tf.max(logits, dim, true)));
     return tf.div(weights, tf.sum(weights, dim, true));
-  });
-
-const fusedMatMul: Kernel<tf._FusedMatMulAttrs> = (_, inputs, { transposeA, transposeB, activation, leakyreluAlpha }) =>
-  tf.tidy(() => {
-    const { a, b, bias, preluActivationWeights } = inputs as Record<string, tf.Tensor>;
-    const product = tf.matMul(a, b, transposeA, transposeB);
-    const sum = bias ? tf.add(product, bias) : product;
-    return tf.backend_util.applyActivation(sum, activation ?? 'linear', preluActivationWeights, leakyreluAlpha);
   });
 
 export const reductionKernels: KernelTable = {
@@ -135,5 +127,4 @@ export const reductionKernels: KernelTable = {
   Cumprod: cumulative(1, (total, value) => total * value),
   Softmax: softmax,
   BatchMatMul: batchMatMul,
-  _FusedMatMul: fusedMatMul,
 };
