@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { build } from 'esbuild';
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
+import { close } from '../numerics.js';
 import { addSuite } from '../suite/in-node.js';
 import { launch, serve } from './support.js';
 
@@ -91,6 +92,74 @@ test('a WebGPU that reads back zeros is refused', async () => {
   } finally {
     await other.close();
   }
+});
+
+// Each keeps what the page opens, so that a test can take it away.
+const WATCH = `
+  const { requestDevice } = GPUAdapter.prototype;
+  GPUAdapter.prototype.requestDevice = async function (...all) {
+    return (globalThis.gpuDevice = await requestDevice.apply(this, all));
+  };
+  const { drawElements } = WebGL2RenderingContext.prototype;
+  WebGL2RenderingContext.prototype.drawElements = function (...all) {
+    drawElements.apply((globalThis.gl = this), all);
+  };
+  globalThis.reflected = (orders = 3, thickness = 0.3) =>
+    solve(grating({ thickness }), { wavelength: 1, theta: 10, polarization: 'p' }, { orders }).reflectance();
+  globalThis.after = (count, owner, method, replacement) => {
+    const original = owner[method];
+    owner[method] = function (...all) {
+      if (count-- > 0) return original.apply(this, all);
+      owner[method] = original;
+      return replacement(original.bind(this), ...all);
+    };
+  };`;
+
+// Memory is not really used up. One allocation is made to fail, with what the browser gives then: an unusable object.
+const FAILURES = [
+  ['webgpu', 'gpuDevice.destroy()'],
+  ['webgpu', `after(10, GPUQueue.prototype, 'submit', () => gpuDevice.destroy())`],
+  [
+    'webgpu',
+    `after(5, GPUDevice.prototype, 'createBuffer', (create, wanted) => 
+       Object.defineProperty(create({ ...wanted, usage: 0 }), 'usage', { value: wanted.usage }))`,
+  ],
+  ['webgpu', `after(5, GPUDevice.prototype, 'createBuffer', () => { throw new RangeError('createBuffer failed') })`],
+  ['webgl', `gl.getExtension('WEBGL_lose_context').loseContext()`],
+  [
+    'webgl',
+    `const loss = gl.getExtension('WEBGL_lose_context');
+     const seen = (name) => new Promise((done) => gl.canvas.addEventListener(name, () => setTimeout(done)));
+     loss.loseContext();
+     await seen('webglcontextlost');
+     loss.restoreContext();
+     await seen('webglcontextrestored')`,
+  ],
+  [
+    'webgl',
+    `after(2, WebGL2RenderingContext.prototype, 'texStorage2D', (store, ...all) => store(...all.with(3, 2 ** 20)))`,
+  ],
+];
+
+test('a device that is lost or out of memory is an error, until it is opened again', async () => {
+  const fresh = await browser.newPage();
+  await fresh.goto(host.url);
+  await fresh.evaluate(WATCH);
+  const expected = await fresh.evaluate('reflected().arraySync()');
+  for (const [backend, failure] of FAILURES) {
+    close(
+      await fresh.evaluate(`useBackend('${backend}').then(() => reflected().arraySync())`),
+      expected,
+      1e-5,
+      failure,
+    );
+    // Another size needs new memory.
+    const message = await messageOf(fresh, `${failure}; reflected(4).arraySync()`);
+    assert.match(message ?? 'no error', /was lost or ran out of memory; await useBackend/, `${failure}: ${message}`);
+    assert.match(await messageOf(fresh, 'tf.grad((thickness) => reflected(3, thickness))(exact(0.3))'), /was lost/);
+  }
+  close(await fresh.evaluate(`useBackend('webgl').then(() => reflected().arraySync())`), expected, 1e-5);
+  await fresh.close();
 });
 
 test.run();

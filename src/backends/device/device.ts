@@ -13,6 +13,11 @@ export interface DeviceInfo {
   precision: Precision;
 }
 
+/** A device has failed for good. It is no other kind of error, since a fit steps back from those and goes on. */
+export class DeviceError extends Error {
+  override readonly name = 'DeviceError';
+}
+
 export const describeDevice = ({ name, precision }: DeviceInfo): string => `${precision} precision on ${name}`;
 
 /** Numbers in a device's memory. They have no shape: each operation is told how to see them. */

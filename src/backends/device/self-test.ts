@@ -1,11 +1,10 @@
 import { InputError } from '../../errors.js';
 import { bestRate, square } from '../self-test.js';
-import { withTemporaries, type Device, type DeviceArray } from './device.js';
+import { DeviceError, withTemporaries, type Device, type DeviceArray } from './device.js';
 
 const SIZE = 5;
 
-/** Throws unless a product and a solve undo each other. Some drivers read back zeros, and report no error. */
-export function testDevice(device: Device): void {
+function solveUndoesProduct(device: Device): boolean {
   const [a, b] = [1, 2].map((seed) => new Float64Array(2 * SIZE * SIZE).map((_, i) => Math.sin(seed + i * i * 0.37)));
   const back = withTemporaries<DeviceArray, Float64Array | undefined>(device, (temporary) => {
     const matrix = temporary(device.upload(a));
@@ -14,9 +13,23 @@ export function testDevice(device: Device): void {
     const shape = { size: SIZE, count: SIZE, side: 'left', adjoint: false } as const;
     return factors && device.read(temporary(device.solve(temporary(factors), product, shape)));
   });
-  const { backend, name, precision } = device.info;
-  const tolerance = precision === 'single' ? 1e-4 : 1e-12;
-  if (!back || !b.every((value, i) => Math.abs(back[i] - value) < tolerance))
+  const tolerance = device.info.precision === 'single' ? 1e-4 : 1e-12;
+  return back !== undefined && b.every((value, i) => Math.abs(back[i] - value) < tolerance);
+}
+
+/** False also for a device that notices its own failure. Some drivers read back zeros, and report no error. */
+export function passesSelfTest(device: Device): boolean {
+  try {
+    return solveUndoesProduct(device);
+  } catch (error) {
+    if (error instanceof DeviceError) return false;
+    throw error;
+  }
+}
+
+export function testDevice(device: Device): void {
+  const { backend, name } = device.info;
+  if (!passesSelfTest(device))
     throw new InputError('backend', `"${backend}" gives wrong results on ${name}; update its driver, or use "wasm"`);
 }
 

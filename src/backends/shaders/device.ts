@@ -1,5 +1,5 @@
 import { ComputationError } from '../../errors.js';
-import { withTemporaries, type Device, type Keep } from '../device/device.js';
+import { DeviceError, withTemporaries, type Device, type Keep } from '../device/device.js';
 import type { ProductShape } from '../kernel-set.js';
 import type { ComplexNumber } from '../primitives.js';
 import type tf from '../tfjs.cjs';
@@ -20,19 +20,39 @@ const stridesOf = (shape: number[]): number[] =>
 
 /** A device on one of TensorFlow.js's own GPU backends. It factors a matrix by inverting it. */
 export function shaderDevice(shaders: ShaderBackend): Device<Texture> {
-  const { info, backend, limit } = shaders;
-  const release = ({ tensor }: Texture): void => void backend.disposeData(tensor.dataId);
+  const { info, backend, limit, tally } = shaders;
+  let hasFailed = false;
+  const release = ({ tensor }: Texture): void => void (hasFailed || backend.disposeData(tensor.dataId));
   const scope = <T>(work: (temporary: Keep<Texture>) => T): T => withTemporaries({ release }, work);
 
   function tooLarge(): never {
     throw new ComputationError(`the matrices are too large for ${info.name}; use fewer orders, or the backend "wasm"`);
   }
 
+  /** For good, since any array that the device keeps may be spoilt. */
+  function fail(): never {
+    if (!hasFailed) shaders.close();
+    hasFailed = true;
+    const advice = `await useBackend('${info.backend}') to open it again, with fewer orders or a lower memoryLimit, or use "wasm"`;
+    throw new DeviceError(`${info.name} was lost or ran out of memory; ${advice}`);
+  }
+
+  /** A failed device makes TensorFlow.js throw errors that name some other cause. A RangeError is a refused buffer. */
+  function onDevice<T>(work: () => T): T {
+    if (hasFailed) fail();
+    try {
+      return work();
+    } catch (error) {
+      if (error instanceof RangeError || shaders.reportsFailure?.()) fail();
+      throw error;
+    }
+  }
+
   const run: Run = (program, count, inputs, integers, weights = []) => {
     if (count > limit) tooLarge();
     const tensors = inputs.map(({ tensor }) => tensor);
     const values = program.integers.map((name) => integers[name]);
-    return { count, tensor: shaders.run(program, count, tensors, values, weights) };
+    return { count, tensor: onDevice(() => shaders.run(program, count, tensors, values, weights)) };
   };
 
   function upload(values: ArrayLike<number>): Texture {
@@ -41,8 +61,20 @@ export function shaderDevice(shaders: ShaderBackend): Device<Texture> {
     return { count, tensor: backend.makeTensorInfo([count, 2], 'float32', Float32Array.from(values)) };
   }
 
-  const read = ({ tensor }: Texture): Float64Array =>
-    Float64Array.from(backend.readSync(tensor.dataId) as Float32Array);
+  function download({ tensor }: Texture): Float64Array {
+    const values = onDevice(() => backend.readSync(tensor.dataId) as Float32Array);
+    if (shaders.reportsFailure?.()) fail();
+    return Float64Array.from(values);
+  }
+
+  /** Every result leaves the device here, so none that is wrong gets out. */
+  function read(x: Texture): Float64Array {
+    if (!tally) return download(x);
+    const expected = tally.expected();
+    const values = scope((temporary) => download(temporary(concat([x, tally.texture], 1))));
+    if (expected.some((value, k) => values[2 * x.count + k] !== value)) fail();
+    return values.subarray(0, 2 * x.count);
+  }
 
   const transpose = (x: Texture, [rows, columns, inner]: number[], flip = 1): Texture =>
     run(programs.TRANSPOSE, x.count, [x], { rows, columns, inner, flip });
@@ -71,7 +103,7 @@ export function shaderDevice(shaders: ShaderBackend): Device<Texture> {
     const [sizeA, sizeB] = [rows * inner, inner * columns];
     const count = Math.max(a.count / sizeA, b.count / sizeB) * rows * columns;
     if (count > limit) tooLarge();
-    if (Math.min(rows, inner, columns) >= LEAST_TILED) return tiledProduct(a, b, shape, count);
+    if (Math.min(rows, inner, columns) >= LEAST_TILED) return onDevice(() => tiledProduct(a, b, shape, count));
     return run(programs.PRODUCT, count, [a, b], {
       ...{ rows, inner, columns, memberA: a.count > sizeA ? sizeA : 0, memberB: b.count > sizeB ? sizeB : 0 },
       ...(adjointA ? { outerA: 1, innerA: rows, flipA: -1 } : { outerA: inner, innerA: 1, flipA: 1 }),

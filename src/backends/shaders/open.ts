@@ -1,4 +1,5 @@
 import { InputError } from '../../errors.js';
+import { passesSelfTest } from '../device/self-test.js';
 import type { Opened } from '../selection.js';
 import { shaderDevice } from './device.js';
 import { openWebgl } from './webgl.js';
@@ -6,9 +7,11 @@ import { openWebgpu } from './webgpu.js';
 
 const opened = new Map<string, Opened['device']>();
 
-/** Each is opened once, and keeps its compiled shaders. */
+/** Each stays open, with its compiled shaders, until it fails. */
 export async function openShaders(backend: 'webgl' | 'webgpu', wanted?: 'gpu' | 'cpu'): Promise<Opened> {
-  if (!opened.has(backend)) opened.set(backend, shaderDevice(backend === 'webgl' ? openWebgl() : await openWebgpu()));
+  const known = opened.get(backend);
+  if (!known || !passesSelfTest(known))
+    opened.set(backend, shaderDevice(backend === 'webgl' ? openWebgl() : await openWebgpu()));
   const device = opened.get(backend)!;
   const { gpu, name } = device.info;
   const software = `the browser gives "${backend}" no GPU, only the software renderer ${name}`;

@@ -14,6 +14,12 @@ export interface ShaderBackend {
   };
   /** The most complex numbers that one array can hold. */
   limit: number;
+  /** Whether the device says that it has failed since the last call. This waits for its work. */
+  reportsFailure?(): boolean;
+  /** For a device that cannot say so in time: one number, and what the next program finds there if no work was dropped. */
+  tally?: { texture: Texture; expected(): ComplexNumber };
+  /** Gives back the memory of a device that has failed. */
+  close(): void;
   /** The uniforms are in the order in which the program lists them. */
   run(
     program: Program,

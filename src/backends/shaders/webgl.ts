@@ -6,6 +6,8 @@ import { isSoftware, type ShaderBackend } from './runner.js';
 /** What is used of TensorFlow.js's MathBackendWebGL. */
 type WebglBackend = ShaderBackend['backend'] & {
   gpgpu: { gl: WebGL2RenderingContext };
+  binaryCache: object;
+  textureManager: { dispose(): void };
   runWebGLProgram(program: object, inputs: tf.TensorInfo[], dtype: 'float32', uniforms: unknown[]): tf.TensorInfo;
 };
 
@@ -40,6 +42,17 @@ export function openWebgl(): ShaderBackend {
     throw new InputError('backend', '"webgl" needs a browser with WebGL 2 that can render to float32 textures');
   const backend = create() as WebglBackend;
   const { gl } = backend.gpgpu;
+  // TensorFlow.js shares compiled shaders between its backends, even those of a context that was lost.
+  backend.binaryCache = {};
+  // A lost context may be restored, but without its textures.
+  let wasLost = false;
+  gl.canvas.addEventListener('webglcontextlost', () => (wasLost = true));
+  const takeErrors = (): boolean => {
+    let found = false;
+    while (gl.getError() !== gl.NO_ERROR) found = true;
+    return found;
+  };
+  takeErrors();
   const name = String(
     gl.getParameter(gl.getExtension('WEBGL_debug_renderer_info')?.UNMASKED_RENDERER_WEBGL ?? gl.RENDERER),
   );
@@ -48,6 +61,8 @@ export function openWebgl(): ShaderBackend {
     info: { backend: 'webgl', name, gpu: !isSoftware(name), precision: 'single' },
     backend,
     limit: flags.getNumber('WEBGL_MAX_TEXTURE_SIZE') ** 2,
+    reportsFailure: () => takeErrors() || wasLost || gl.isContextLost(),
+    close: () => backend.textureManager.dispose(),
     run(program, count, inputs, integers, weights) {
       if (!sources.has(program)) sources.set(program, sourceOf(program));
       const description = {

@@ -2,12 +2,14 @@ import { InputError } from '../../errors.js';
 import tf from '../tfjs.cjs';
 import { FUNCTIONS, type Program } from './programs.js';
 import { isSoftware, type ShaderBackend } from './runner.js';
+import { countBatches, type Submitting } from './tally.js';
 
 /** What is used of TensorFlow.js's WebGPUBackend. */
-type WebgpuBackend = ShaderBackend['backend'] & {
+type WebgpuBackend = Submitting & {
   device: {
     adapterInfo?: Partial<Record<'vendor' | 'architecture' | 'description', string> & { isFallbackAdapter: boolean }>;
     limits: { maxStorageBufferBindingSize: number };
+    destroy(): void;
   };
   hasReadSyncWarned: boolean;
   runWebGPUProgram(program: object, inputs: tf.TensorInfo[], dtype: 'float32', uniforms: unknown[]): tf.TensorInfo;
@@ -49,6 +51,8 @@ export async function openWebgpu(): Promise<ShaderBackend> {
     info: { backend: 'webgpu', name, gpu: !isFallbackAdapter && !isSoftware(name), precision: 'single' },
     backend,
     limit: backend.device.limits.maxStorageBufferBindingSize / 8,
+    tally: countBatches(backend),
+    close: () => backend.device.destroy(),
     run(program, count, inputs, integers, weights) {
       if (!keys.has(program)) keys.set(program, `littrow ${keys.size}`);
       const description = {
