@@ -1,7 +1,7 @@
 import { currentBackend, useBackend } from 'littrow';
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
-import { close, littrow, writeFiles } from '../helpers.js';
+import { close, littrow, node, writeFiles } from '../helpers.js';
 
 const PILLARS = 'test/reference/cases/pillar.yaml';
 const json = (...args) => JSON.parse(littrow([...args, '--json']).stdout);
@@ -57,6 +57,28 @@ test('a GPU that is absent is an error that says what is missing', () => {
   assert.match(stderr, /device: TensorFlow has no GPU: .*CUDA_VISIBLE_DEVICES is "-1"/);
   const quiet = littrow(['solve', PILLARS, '--backend', 'tensorflow', '--device', 'cpu']);
   assert.equal([quiet.status, quiet.stderr], [0, '']);
+});
+
+test('TensorFlow is shown one card and told to take memory as it needs it, unless the user has said otherwise', () => {
+  const seenWith = (variables) => {
+    const script = `
+      import { useBackend } from 'littrow';
+      const names = ['CUDA_VISIBLE_DEVICES', 'TF_FORCE_GPU_ALLOW_GROWTH'];
+      for (const name of names) delete process.env[name];
+      Object.assign(process.env, ${JSON.stringify(variables)});
+      const { dlopen } = process;
+      let atLoad;
+      process.dlopen = (module, path) => {
+        if (path.endsWith('tfjs_binding.node')) atLoad = names.map((name) => process.env[name]);
+        dlopen(module, path);
+      };
+      useBackend('tensorflow');
+      console.log(JSON.stringify([...atLoad, process.env.CUDA_VISIBLE_DEVICES]));`;
+    return JSON.parse(node(['--input-type=module'], script));
+  };
+  assert.equal(seenWith({}), ['0', 'true', null]);
+  assert.equal(seenWith({ CUDA_VISIBLE_DEVICES: '2,3', TF_FORCE_GPU_ALLOW_GROWTH: 'false' }), ['2', 'false', '2,3']);
+  assert.equal(seenWith({ CUDA_VISIBLE_DEVICES: '' }), ['', 'true', '']);
 });
 
 test('the doctor times the device', () => {

@@ -45,6 +45,21 @@ function folderOf(packageName: string): string | undefined {
   return undefined;
 }
 
+/**
+ * The binding uploads to the last card that it sees, while operations run on the first. So it is shown only the first.
+ * CUDA reads the variable once, as the binding loads.
+ */
+function withOneCard<T>(loading: () => T): T {
+  const visible = process.env.CUDA_VISIBLE_DEVICES;
+  process.env.CUDA_VISIBLE_DEVICES = visible?.split(',')[0] ?? '0';
+  try {
+    return loading();
+  } finally {
+    if (visible === undefined) delete process.env.CUDA_VISIBLE_DEVICES;
+    else process.env.CUDA_VISIBLE_DEVICES = visible;
+  }
+}
+
 function load(packageName: string, folder: string): Binding {
   const built = join(folder, 'lib');
   const file = (existsSync(built) ? readdirSync(built) : [])
@@ -53,7 +68,9 @@ function load(packageName: string, folder: string): Binding {
   if (!file) throw new Error(`its install script has not run, or has failed; run npm rebuild ${packageName}`);
   // TensorFlow's notes on start-up would bury the result. What they say of a missing GPU is said by cuda.ts.
   process.env.TF_CPP_MIN_LOG_LEVEL ??= '2';
-  return createRequire(import.meta.url)(file) as Binding;
+  // Or TensorFlow takes nearly all of the card's memory at once, and leaves none for another process.
+  process.env.TF_FORCE_GPU_ALLOW_GROWTH ??= 'true';
+  return withOneCard(() => createRequire(import.meta.url)(file) as Binding);
 }
 
 let installed: Installed | undefined;
