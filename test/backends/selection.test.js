@@ -62,7 +62,12 @@ test('the self-test catches a small error in each routine', () => {
 
 test('libraries are found in a virtual environment, and LITTROW_BLAS replaces the search', () => {
   const root = realpathSync(dirname(writeFiles({ empty: '' })));
-  const wheels = ['scipy_openblas32/lib/libscipy_openblas.so', 'scipy.libs/libscipy_openblas-1a2b.so'];
+  const wheels = [
+    'scipy_openblas32/lib/libscipy_openblas.so',
+    'scipy.libs/libscipy_openblas-1a2b.so',
+    'numpy.libs/libscipy_openblas64_-32a4b2a6.so',
+    'numpy.libs/libopenblas64_p-r0-0cf96a72.3.23.dev.so',
+  ];
   const paths = [...wheels.map((file) => `${root}/lib/python3.12/site-packages/${file}`), `${root}/lib/libmkl_rt.so.2`];
   for (const path of paths) {
     mkdirSync(dirname(path), { recursive: true });

@@ -6,7 +6,15 @@ const ACCELERATE = '/System/Library/Frameworks/Accelerate.framework/Accelerate';
 
 const NATIVE = /^(lib)?(openblas(64_?)?|mkl_rt)(\.\d+)?\.(so(\.\d+)?|dylib|dll)$/;
 const IN_WHEEL = /^lib(scipy_)?openblas.*\.(so|dylib|dll)$/;
-const WHEEL_FOLDERS = ['scipy_openblas32/lib', 'scipy.libs', 'scipy/.dylibs', 'scipy_openblas64/lib'];
+const WHEEL_FOLDERS = [
+  'scipy_openblas32/lib',
+  'scipy.libs',
+  'scipy/.dylibs',
+  'scipy_openblas64/lib',
+  'numpy.libs',
+  'numpy/.dylibs',
+  'numpy/.libs',
+];
 
 function entries(folder: string, pattern: RegExp): string[] {
   try {

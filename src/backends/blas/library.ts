@@ -1,4 +1,6 @@
+import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
+import { dirname, join } from 'node:path';
 import { plainRuns } from '../double/runs.js';
 import type { KernelSet, MatrixView } from '../kernel-set.js';
 
@@ -7,7 +9,10 @@ type Routine = (...pointers: (ArrayBufferView | number)[]) => void;
 /** The part of koffi that is used. It is an optional dependency, so its own types may be absent. */
 interface Koffi {
   config(settings: { sync_stack_size: number }): void;
-  load(path: string): { func(name: string, result: string, parameters: string[]): (...values: unknown[]) => unknown };
+  /** Without a path, the symbols of the process itself. */
+  load(path: string | null): {
+    func(name: string, result: string, parameters: string[]): (...values: unknown[]) => unknown;
+  };
 }
 
 export interface BlasLibrary {
@@ -22,12 +27,12 @@ export interface BlasLibrary {
 // Threaded zgetrf overruns koffi's default stack of 2 MiB.
 const STACK_BYTES = 16 * 2 ** 20;
 
-/** How builds spell `zgemm`: plain, SciPy's two wheels, 64-bit OpenBLAS, and Accelerate's newer interface first. */
+/** How builds spell `zgemm`: plain, the wheels of SciPy and NumPy, 64-bit OpenBLAS, and Accelerate's newer interface first. */
 const SPELLINGS = ['*$NEWLAPACK', '*_', 'scipy_*_', 'scipy_*_64_', '*_64_', '*'];
 
 let koffi: Koffi | undefined;
 
-function loadKoffi(): Koffi {
+export function loadKoffi(): Koffi {
   if (koffi) return koffi;
   let found: Koffi;
   try {
@@ -190,9 +195,25 @@ function kernelsFrom(routine: (name: string, pointers: number, letters: number) 
   };
 }
 
+// koffi unloads a library that nothing refers to.
+const neighbours = new Map<string, unknown>();
+
+/** Older NumPy wheels keep OpenBLAS's Fortran libraries beside it, where the system's loader does not look. */
+function loadWithNeighbours(path: string): ReturnType<Koffi['load']> {
+  try {
+    return loadKoffi().load(path);
+  } catch (error) {
+    const missing = /([^\s/]+): cannot open shared object/.exec((error as Error).message)?.[1];
+    const neighbour = missing && join(dirname(path), missing);
+    if (!neighbour || neighbours.has(neighbour) || !existsSync(neighbour)) throw error;
+    neighbours.set(neighbour, undefined).set(neighbour, loadWithNeighbours(neighbour));
+    return loadWithNeighbours(path);
+  }
+}
+
 /** Loads a shared library that has both BLAS and LAPACK, or throws the reason why not. */
 export function openLibrary(path: string): BlasLibrary {
-  const library = loadKoffi().load(path);
+  const library = loadWithNeighbours(path);
   const has = (name: string): boolean => attempt(() => library.func(name, 'void', [])) !== undefined;
   const spelling = SPELLINGS.find((each) => ['zgemm', 'zgetrf'].every((name) => has(each.replace('*', name))));
   if (!spelling) throw new Error('it does not export both BLAS and LAPACK');
