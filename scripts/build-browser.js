@@ -1,7 +1,8 @@
 // Bundles the library for browsers into dist/browser, and the studio into dist/studio. Both start from the compiled dist/src.
-import { copyFileSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { copyFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { build } from 'esbuild';
+import { noticesFor } from './notices.js';
 
 const EXAMPLES = {
   'resonance/filter.yaml': 'Guided-mode resonance filter',
@@ -11,17 +12,6 @@ const EXAMPLES = {
   'deflector/freeform.yaml': 'Design: a freeform 2D deflector',
 };
 
-/** The licence of each package of which something is in the bundle. */
-function licencesOf({ inputs }) {
-  const folders = Object.keys(inputs).flatMap((path) => /^[^:]*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0] ?? []);
-  const texts = [...new Set(['.', ...folders.sort()])].map((folder) => {
-    const { name, version, license } = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'));
-    const file = readdirSync(folder).find((each) => /^licen[cs]e/i.test(each));
-    return `${name} ${version} (${license})\n\n${file ? readFileSync(join(folder, file), 'utf8').trim() : ''}`;
-  });
-  return `${texts.join(`\n\n${'-'.repeat(80)}\n\n`)}\n`;
-}
-
 async function bundle(outdir, entryPoints, options = {}) {
   const { metafile } = await build({
     ...{ entryPoints, outdir, bundle: true, splitting: true, minify: true, metafile: true },
@@ -29,7 +19,9 @@ async function bundle(outdir, entryPoints, options = {}) {
     mainFields: ['browser', 'module', 'main'],
     ...{ format: 'esm', platform: 'browser', target: 'es2022', logLevel: 'warning', ...options },
   });
-  writeFileSync(join(outdir, 'licences.txt'), licencesOf(metafile));
+  // A name with a colon is a module that the bundler left out.
+  const files = Object.keys(metafile.inputs).filter((path) => !path.includes(':'));
+  writeFileSync(join(outdir, 'licences.txt'), noticesFor(files));
 }
 
 async function packedExamples() {
