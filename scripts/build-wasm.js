@@ -40,7 +40,7 @@ export async function buildWasm() {
     String(2 ** 15),
   ];
   const modules = {
-    MODULE: await compile('assembly/index.ts'),
+    MODULE: await compile('assembly/index.ts', ['--importMemory']),
     RUNS: await compile('assembly/runs.ts', onSharedMemory),
   };
   const lines = Object.entries(modules).map(([name, base64]) => `export const ${name}_BASE64: string = '${base64}';\n`);

@@ -1,6 +1,7 @@
 import { availableParallelism, totalmem } from 'node:os';
 import { isMainThread } from 'node:worker_threads';
 import { InputError } from '../errors.js';
+import { addressRoom, reservesSparingly, threadsThatFit } from './address-space.js';
 import { loadBlas } from './blas/survey.js';
 import { platform, type Team } from './selection.js';
 import { openTensorflow } from './tensorflow/open.js';
@@ -13,7 +14,7 @@ function threadLimit(): number | undefined {
   const stated = process.env.LITTROW_THREADS;
   if (stated && !/^[1-9]\d{0,2}$/.test(stated))
     throw new InputError('LITTROW_THREADS', `must be a whole number from 1, but is "${stated}"`);
-  return stated ? Number(stated) : undefined;
+  return stated ? Number(stated) : threadsThatFit();
 }
 
 function formTeam(): Team | undefined {
@@ -31,8 +32,9 @@ export function installNodePlatform(): void {
   let formed: { team?: Team } | undefined;
   platform.team = () => (formed ??= { team: formTeam() }).team;
   platform.threadLimit = threadLimit;
+  platform.reservesSparingly = reservesSparingly;
   platform.loadBlas = loadBlas;
   platform.openTensorflow = openTensorflow;
   platform.defaultBackend = () => process.env.LITTROW_BACKEND || 'auto';
-  platform.memoryBytes = () => Math.min(totalmem(), process.constrainedMemory?.() || Infinity);
+  platform.memoryBytes = () => Math.min(totalmem(), addressRoom(), process.constrainedMemory?.() || Infinity);
 }

@@ -72,6 +72,7 @@ export const platform = {
   },
   openTensorflow: undefined as ((precision: Precision, wanted: BackendOptions['device']) => Opened) | undefined,
   team: (): Team | undefined => undefined,
+  reservesSparingly: (): boolean => false,
   threadLimit: (): number | undefined => undefined,
   defaultBackend: (): string => 'auto',
   memoryBytes: (): number => 2 ** 32,
@@ -86,7 +87,7 @@ let requestedOptions: BackendOptions = {};
 
 function loadWasm(): LoadedKernels {
   if (!wasm) {
-    const kernels = createWasmKernels();
+    const kernels = createWasmKernels(platform.reservesSparingly());
     selfTest(kernels, 12);
     wasm = { name: 'wasm', description: 'embedded WebAssembly SIMD', kernels, source: 'wasm' };
   }

@@ -1,6 +1,7 @@
 import { createRequire } from 'node:module';
 import { availableParallelism } from 'node:os';
 import { Piscina } from 'piscina';
+import { checkRoomForWorkers } from '../backends/address-space.js';
 import { backendRequest, deviceChoice, loadedKernels, platform } from '../backends/selection.js';
 import { InputError } from '../errors.js';
 import { WorkerDied, type Done } from './executor.js';
@@ -25,8 +26,11 @@ export class Pool {
   private readonly threads: Piscina;
 
   constructor(readonly size: number) {
+    checkRoomForWorkers(size);
     // Here the libraries are tried once, and not by all threads at the same time.
     loadedKernels();
+    // Only this thread can set the variables that choose a card.
+    deviceChoice();
     this.threads = new Piscina({
       filename: createRequire(import.meta.url).resolve('#src/batch/thread.js'),
       ...{ minThreads: size, maxThreads: size, execArgv: [], recordTiming: false },

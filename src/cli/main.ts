@@ -2,6 +2,7 @@
 import { Command, CommanderError, InvalidArgumentError, Option } from 'commander';
 import { METHODS } from '../../optimizers/methods.js';
 import { PRECISIONS } from '../backends/device/device.js';
+import { restartIfAddressSpaceIsShort } from '../backends/restart.js';
 import { DEVICES, NODE_BACKENDS } from '../backends/selection.js';
 import { withoutCredentials } from '../batch/queue/credentials.js';
 import { ComputationError, InputError } from '../errors.js';
@@ -12,6 +13,8 @@ import * as commands from './commands.js';
 import { VERSION } from './running.js';
 import type { MergeFlags } from './sweep.js';
 import type { WorkerFlags } from './worker.js';
+
+restartIfAddressSpaceIsShort();
 
 const [FAILED, BAD_INPUT] = [1, 2];
 

@@ -4,6 +4,7 @@ import { createRequire } from 'node:module';
 import { cpus, homedir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { InputError } from '../../errors.js';
+import { addressRoom, isUnguarded, threadsThatFit } from '../address-space.js';
 import { platform, type LoadedKernels } from '../selection.js';
 import { selfTest } from '../self-test.js';
 import { findLibraries } from './discovery.js';
@@ -55,6 +56,8 @@ function runTrial(path: string): Trial {
 
 /** Tries every library found and the embedded kernels, fastest first. Passed trials are remembered unless `fresh`. */
 export function survey({ fresh = false } = {}): Trial[] {
+  // OpenBLAS reserves a buffer for each of its threads as it loads, in a trial and in this process.
+  if (threadsThatFit()) process.env.OPENBLAS_NUM_THREADS ??= String(platform.threadLimit());
   const cache = readCache();
   let changed = false;
   const trials = [...findLibraries(), 'wasm'].map((path) => {
@@ -104,7 +107,10 @@ export function loadBlas(required: boolean): LoadedKernels | undefined {
   const insist = required || Boolean(process.env.LITTROW_BLAS);
   if (!insist && findLibraries().length === 0) return undefined;
   const failures: string[] = [];
-  for (const { path, failure } of survey()) {
+  const trials = survey();
+  // However fast WebAssembly was in its trial, its guard pages may not fit now.
+  if (addressRoom() < Infinity && !isUnguarded()) trials.sort((a, b) => +(a.path === 'wasm') - +(b.path === 'wasm'));
+  for (const { path, failure } of trials) {
     if (path === 'wasm') {
       if (insist) continue;
       return undefined;

@@ -1,3 +1,4 @@
+import { ComputationError } from '../../errors.js';
 import { platform } from '../selection.js';
 
 const SLACK_BYTES = 32 * 2 ** 20;
@@ -29,7 +30,17 @@ export class BufferPool {
       return reused;
     }
     this.trimTo(1.25 * this.peakBytes + SLACK_BYTES - this.privateBytes);
-    return new Float64Array(length);
+    try {
+      return new Float64Array(length);
+    } catch (cause) {
+      this.liveBytes -= 8 * length;
+      this.privateBytes -= 8 * length;
+      const size = `${((8 * length) / 2 ** 30).toPrecision(2)} GiB`;
+      throw new ComputationError(
+        `there is no memory for a tensor of ${size}; use fewer orders or points, or a lower memoryLimit`,
+        { cause },
+      );
+    }
   }
 
   give(array: Float64Array): void {

@@ -1,5 +1,6 @@
 import { createRequire } from 'node:module';
 import { Worker } from 'node:worker_threads';
+import { arenaBytes, reservesSparingly } from '../address-space.js';
 import { runLoop, type Job } from '../double/batch-loops.js';
 import type { Runs } from '../double/runs.js';
 import type { LoadedKernels, Team } from '../selection.js';
@@ -9,7 +10,14 @@ import { Board } from './board.js';
 import type { WorkerSetup } from './worker.js';
 
 // 2 GiB of address space. Tensors that do not fit are private, and their O(n²) work is plain JavaScript on one thread.
-const PAGES = 2 ** 15;
+const MOST_BYTES = 2 ** 31;
+const PAGE_BYTES = 2 ** 16;
+
+function sharedMemory(): WebAssembly.Memory {
+  const pages = Math.floor(Math.min(MOST_BYTES, arenaBytes()) / PAGE_BYTES);
+  if (pages === 0) throw new RangeError('there is no address space for the shared memory');
+  return new WebAssembly.Memory({ initial: pages, maximum: pages, shared: true });
+}
 
 // A thread takes about this long to start, so shorter runs never start one.
 const WORK_BEFORE_STARTING = 30e6;
@@ -17,7 +25,7 @@ const CHUNKS_PER_THREAD = 4;
 
 /** Worker threads that share kernels with the main thread. It works too, so it never waits for one to start. */
 export class ThreadTeam implements Team {
-  private readonly memory = new WebAssembly.Memory({ initial: PAGES, maximum: PAGES, shared: true });
+  private readonly memory = sharedMemory();
   private readonly arena = new Arena(this.memory.buffer as unknown as SharedArrayBuffer);
   private readonly board = new Board();
   private workSeen = 0;
@@ -69,7 +77,12 @@ export class ThreadTeam implements Team {
     this.started = true;
     const script = createRequire(import.meta.url).resolve('#src/backends/threads/worker.js');
     for (let thread = 1; thread < this.size; thread++) {
-      const workerData: WorkerSetup = { board: this.board.buffer, memory: this.memory, home: thread / this.size };
+      const workerData: WorkerSetup = {
+        board: this.board.buffer,
+        memory: this.memory,
+        home: thread / this.size,
+        sparingly: reservesSparingly(),
+      };
       const worker = new Worker(script, { workerData, execArgv: [], env: {} });
       worker.on('error', (error) =>
         console.warn(`littrow: a worker thread failed, so work is slower: ${error.message}`),

@@ -9,6 +9,8 @@ export interface WorkerSetup {
   board: SharedArrayBuffer;
   memory: WebAssembly.Memory;
   home: number;
+  /** Whether address space is short. */
+  sparingly: boolean;
 }
 
 const setup = workerData as WorkerSetup;
@@ -18,7 +20,8 @@ const runs = createSimdRuns(setup.memory);
 const loaded = new Map<string, KernelSet>();
 
 function kernelsFrom(source: string): KernelSet {
-  if (!loaded.has(source)) loaded.set(source, source === 'wasm' ? createWasmKernels() : openLibrary(source).kernels);
+  if (!loaded.has(source))
+    loaded.set(source, source === 'wasm' ? createWasmKernels(setup.sparingly) : openLibrary(source).kernels);
   return loaded.get(source)!;
 }
 
