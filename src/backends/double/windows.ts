@@ -1,5 +1,4 @@
 import type { Primitives, Windows } from '../primitives.js';
-import type tf from '../tfjs.cjs';
 import type { Kernel, KernelTable } from './backend.js';
 
 /** One tap of the filter meets `count` pixels of a row. The offsets are those of the first channel. */
@@ -45,7 +44,8 @@ const convolution: Kernel<Primitives['Convolution']> = (backend, { a, b }, { win
   const fanOut = depthwise ? outChannels / inChannels : outChannels;
   const [channelX, channelY] = channelSteps(windows);
   return backend.create(shapes[result], 'float32', (out) => {
-    const { x, filter, y } = { [roles[0]]: backend.values(a), [roles[1]]: backend.values(b), [result]: out.fill(0) };
+    const arrays = [backend.values(a), backend.values(b), out.fill(0)];
+    const [x, filter, y] = (['x', 'filter', 'y'] as const).map((role) => arrays[roles.indexOf(role)]);
     forEachTap(windows, (tap, count, startX, stepX, startY, stepY) => {
       for (let pair = 0; pair < inChannels * fanOut; pair++) {
         const f = tap * inChannels * fanOut + pair;
@@ -61,7 +61,7 @@ const convolution: Kernel<Primitives['Convolution']> = (backend, { a, b }, { win
 };
 
 const windowArgMax: Kernel<Primitives['WindowArgMax']> = (backend, inputs, { windows }) => {
-  const [x, filter] = [inputs.x, inputs.filter].map((tensor: tf.TensorInfo) => backend.values(tensor));
+  const [x, filter] = [inputs.x, inputs.filter].map((tensor) => backend.values(tensor));
   const [channelX, channelY] = channelSteps(windows);
   return backend.create([2, ...windows.outShape], 'int32', (out) => {
     const size = out.length / 2;
