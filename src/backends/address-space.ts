@@ -31,8 +31,8 @@ let room: number | undefined;
 /** The bytes of address space that a limit leaves for threads and tensors. Infinite, unless the limit matters. */
 export const addressRoom = (): number => (room ??= readRoom());
 
-export const isUnguarded = (): boolean =>
-  process.execArgv.includes(UNGUARDED_FLAG) || Boolean(process.env.NODE_OPTIONS?.includes(UNGUARDED_FLAG));
+/** A flag on Node's command line does not count, since threads and child processes do not learn of it. */
+export const isUnguarded = (): boolean => Boolean(process.env.NODE_OPTIONS?.includes(UNGUARDED_FLAG));
 
 /** A thread for each core, as far as they leave half of the room to tensors. */
 const threadCount = (): number =>

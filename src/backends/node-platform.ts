@@ -14,12 +14,12 @@ function threadLimit(): number | undefined {
   const stated = process.env.LITTROW_THREADS;
   if (stated && !/^[1-9]\d{0,2}$/.test(stated))
     throw new InputError('LITTROW_THREADS', `must be a whole number from 1, but is "${stated}"`);
-  return stated ? Number(stated) : threadsThatFit();
+  return stated ? Number(stated) : undefined;
 }
 
 function formTeam(): Team | undefined {
   // A program that runs Littrow in workers of its own has already shared out the cores.
-  const size = threadLimit() ?? (isMainThread ? Math.min(availableParallelism(), LARGEST_TEAM) : 1);
+  const size = threadLimit() ?? (isMainThread ? Math.min(threadsThatFit() ?? availableParallelism(), LARGEST_TEAM) : 1);
   try {
     return new ThreadTeam(size);
   } catch {
@@ -31,7 +31,7 @@ function formTeam(): Team | undefined {
 export function installNodePlatform(): void {
   let formed: { team?: Team } | undefined;
   platform.team = () => (formed ??= { team: formTeam() }).team;
-  platform.threadLimit = threadLimit;
+  platform.threadLimit = () => threadLimit() ?? threadsThatFit();
   platform.reservesSparingly = reservesSparingly;
   platform.loadBlas = loadBlas;
   platform.openTensorflow = openTensorflow;

@@ -20,7 +20,6 @@ function replaceProcess(args: string[]): void {
 export function restartIfAddressSpaceIsShort(): void {
   if (addressRoom() === Infinity || isUnguarded() || process.send) return;
   if (!process.allowedNodeEnvironmentFlags.has(UNGUARDED_FLAG)) return;
-  // Threads and child processes learn of the flag in this way too.
   const before = process.env.NODE_OPTIONS ?? '';
   process.env.NODE_OPTIONS = `${before} ${UNGUARDED_FLAG}`;
   try {
