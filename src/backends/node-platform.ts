@@ -1,6 +1,7 @@
 import { availableParallelism, totalmem } from 'node:os';
 import { isMainThread } from 'node:worker_threads';
 import { InputError } from '../errors.js';
+import { addressRoom, reservesSparingly, threadsThatFit } from './address-space.js';
 import { loadBlas } from './blas/survey.js';
 import { platform, type Team } from './selection.js';
 import { openTensorflow } from './tensorflow/open.js';
@@ -18,7 +19,7 @@ function threadLimit(): number | undefined {
 
 function formTeam(): Team | undefined {
   // A program that runs Littrow in workers of its own has already shared out the cores.
-  const size = threadLimit() ?? (isMainThread ? Math.min(availableParallelism(), LARGEST_TEAM) : 1);
+  const size = threadLimit() ?? (isMainThread ? Math.min(threadsThatFit() ?? availableParallelism(), LARGEST_TEAM) : 1);
   try {
     return new ThreadTeam(size);
   } catch {
@@ -30,9 +31,10 @@ function formTeam(): Team | undefined {
 export function installNodePlatform(): void {
   let formed: { team?: Team } | undefined;
   platform.team = () => (formed ??= { team: formTeam() }).team;
-  platform.threadLimit = threadLimit;
+  platform.threadLimit = () => threadLimit() ?? threadsThatFit();
+  platform.reservesSparingly = reservesSparingly;
   platform.loadBlas = loadBlas;
   platform.openTensorflow = openTensorflow;
   platform.defaultBackend = () => process.env.LITTROW_BACKEND || 'auto';
-  platform.memoryBytes = () => Math.min(totalmem(), process.constrainedMemory?.() || Infinity);
+  platform.memoryBytes = () => Math.min(totalmem(), addressRoom(), process.constrainedMemory?.() || Infinity);
 }
