@@ -9,6 +9,9 @@ import { checkFit, type FitOptions } from '../metrology/fit.js';
 import type { FitResult } from '../metrology/fit-result.js';
 import { readFitSettings } from '../metrology/fit-settings.js';
 import { Shortlist, type LibraryEntry } from '../metrology/library.js';
+import { verdictOf, type Verdict } from '../metrology/verdict.js';
+import { listed } from '../metrology/wording.js';
+import { parseDocument } from '../scenario/document.js';
 import { readBytes } from '../scenario/files.js';
 import { readScenario, type Scenario } from '../scenario/load.js';
 import { bodyOf } from './lines.js';
@@ -18,9 +21,12 @@ import { digestOf, workOf, type Batch, type Task } from './work.js';
 /** One file's fit. One that `failed` has its `error` and no result. */
 export type FittedFile = {
   file: string;
+  /** How the optimiser ended. */
   status: 'converged' | 'not converged' | 'failed';
+  /** The same, but `poor fit` where it converged far from the data. */
+  verdict: Verdict | 'failed';
   error?: string;
-} & Partial<FitResult>;
+} & Partial<Omit<FitResult, 'verdict'>>;
 
 const naturally = new Intl.Collator('en', { numeric: true }).compare;
 
@@ -76,7 +82,7 @@ function seed(tasks: Task[], scenario: Scenario, { library, onWarning, ...settin
     try {
       const model = { ...scenario.model, measurements: scenario.readMeasurements(task.file) };
       const { checked, free, settings: all } = checkFit(model, settings);
-      return new Shortlist(experimentOf(model, checked, free), model, checked, all.nearest);
+      return new Shortlist(experimentOf(model, checked, free), checked, all.nearest);
     } catch (error) {
       // Its fit will meet the same fault.
       return ignoreInvalid(error);
@@ -124,12 +130,33 @@ function batchOf(scenario: Scenario, files: string[], { library, onWarning, ...s
   return { work, tasks, outdated };
 }
 
+/**
+ * A warning, if files that the scenario names are fitted along with every file. That is taken to be meant only where
+ * the scenario leaves a measurement open, and the named files are of other samples.
+ */
+function sharedFiles({ text }: Scenario): string | undefined {
+  const entries = (parseDocument(text).measurements ?? []) as { file?: string; sample?: string | number }[];
+  const open = entries.filter(({ file }) => file === undefined);
+  const shared = open.length
+    ? entries.filter(({ file, sample }) => file && open.some((each) => String(each.sample) === String(sample)))
+    : entries.slice(1);
+  if (shared.length === 0) return undefined;
+  const names = [...new Set(shared.map(({ file }) => file!))];
+  const replaced = open.length ? 'the measurements that name no file' : 'the first measurement';
+  return (
+    `${listed(names)} ${names.length > 1 ? 'are' : 'is'} fitted together with every file, which pulls all results toward ` +
+    `one sample: each file replaces only ${replaced}. Remove the others, or leave out "file" wherever each file is to be read.`
+  );
+}
+
 export async function fitFiles(scenario: Scenario, files: string[], options: EachOptions): Promise<FittedFile[]> {
   if (files.length === 0) throw new InputError('', 'there are no files to fit');
   // A fault of the scenario is said once, and not for every file.
   const settings = readFitSettings(options, '', [...DISTRIBUTION_KEYS, 'store', 'library', 'onWarning', 'onProgress']);
   checkFit(scenario.model, settings);
   checkDistribution(options);
+  const shared = sharedFiles(scenario);
+  if (shared) options.onWarning?.(shared);
   const results: FittedFile[] = [];
   for await (const record of recordsOf<FittedFile>(
     batchOf(scenario, files, { ...settings, library: options.library, onWarning: options.onWarning }),
@@ -138,7 +165,11 @@ export async function fitFiles(scenario: Scenario, files: string[], options: Eac
     // A stored fit may have reached its file by another path.
     const file = files[record.index];
     for (const warning of record.warnings ?? []) options.onWarning?.(`${file}: ${warning}`);
-    results.push({ ...bodyOf(record), file });
+    const fitted = { ...bodyOf<FittedFile>(record), file };
+    // The lines of earlier releases have no verdict.
+    fitted.verdict ??= fitted.status === 'failed' ? 'failed' : verdictOf(fitted as FitResult);
+    if (shared && fitted.warnings) fitted.warnings.unshift(shared);
+    results.push(fitted);
   }
   return results;
 }

@@ -2,15 +2,13 @@ import { columnNorms } from '../../optimizers/vectors.js';
 import type { Experiment } from './experiment.js';
 import type { Estimate, FitResult } from './fit-result.js';
 import type { Variable } from './model.js';
+import type { SteppedOff } from './stationary.js';
 import { meanOf } from './statistics.js';
 import type { Spread } from './uncertainty.js';
+import { poorFitOf } from './verdict.js';
+import { brief, listed } from './wording.js';
 
 // The reasons for which an error bar may not be trusted, each as a sentence.
-
-const listed = (names: string[]): string =>
-  names.length > 1 ? `${names.slice(0, -1).join(', ')} and ${names.at(-1)}` : names[0];
-
-const brief = (value: number, digits = 2): number => Number(value.toPrecision(digits));
 
 const INSEPARABLE = 0.995;
 // Fitting the others widens an error by this factor at the correlation 0.9998 with some combination of them.
@@ -44,21 +42,18 @@ export function separability(
   ];
 }
 
-// With one degree of freedom, chance exceeds this less than twice in a thousand fits.
-const POOR_FIT = 10;
-
-function ofChiSquared(reduced: number | undefined, freedom: number): string[] {
-  if (reduced === undefined) return [];
-  const stated = `reduced χ² ${reduced.toPrecision(3)}`;
-  if (reduced > POOR_FIT)
+function ofMisfit(result: FitResult, freedom: number): string[] {
+  const [exceeded, reduced] = [poorFitOf(result), result.reducedChiSquared];
+  if (exceeded)
     return [
-      `the model misses the data by far more than their sigmas (${stated}), so the standard errors are too small. Check the model, or start elsewhere.`,
+      `the model misses the data by far more than ${exceeded}, so the standard errors are too small. Check the model, or start elsewhere.`,
     ];
+  if (reduced === undefined) return [];
   // The cube root of the reduced χ² is nearly normal (Wilson and Hilferty).
   const improbable = Math.cbrt(reduced) > 1 + 4 * Math.sqrt(2 / (9 * freedom));
   return improbable && reduced > 1.5
     ? [
-        `the residuals exceed their sigmas (${stated}), so the standard errors are too small by ${brief(Math.sqrt(reduced))} or more.`,
+        `the residuals exceed their sigmas (reduced χ² ${reduced.toPrecision(3)}), so the standard errors are too small by ${brief(Math.sqrt(reduced))} or more.`,
       ]
     : [];
 }
@@ -82,6 +77,23 @@ function ofTrend({ data }: Experiment, standardized: number[]): string[] {
         `the residuals follow a pattern (${Math.round(100 * share)} % have their neighbour's sign), so the standard errors, which assume independent noise, are too small.`,
       ]
     : [];
+}
+
+export const slopeVanishes = (values: [name: string, value: number][]): string =>
+  `the slope ${values.length > 1 ? `by a combination of ${listed(values.map(([name]) => name))}` : `by ${values[0][0]}`} ` +
+  `vanishes at ${listed(values.map(([, value]) => String(brief(value, 5))))}, as at a symmetric point`;
+
+function ofSymmetry(free: Variable[], { best, left, flats }: SteppedOff): string[] {
+  return [
+    ...left.map(
+      (values) =>
+        `${slopeVanishes(values)}. The descent stopped there, and found a better minimum after a step off it. Its mirror image may fit as well; --global looks for others.`,
+    ),
+    ...[...flats.keys()].map(
+      (k) =>
+        `${slopeVanishes([[free[k].name, best.x[k]]])}. Its standard error comes from the curvature, and is only a guide. --global looks for other minima.`,
+    ),
+  ];
 }
 
 function ofParameters(free: Variable[], { parameters, count }: FitResult): string[] {
@@ -135,13 +147,15 @@ export function cautionsOn(
   experiment: Experiment,
   standardized: number[],
   information: number[][],
+  symmetry: SteppedOff,
 ): string[] {
   const { data, free } = experiment;
   const largest = data.reduce((most, { value }) => Math.max(most, Math.abs(value)), 0);
   // Residuals that are all rounding may follow any pattern, as may those far within their sigmas.
   const noiseless = result.rms < 1e-9 * largest || (result.reducedChiSquared ?? 1) < 0.25;
   return [
-    ...ofChiSquared(result.reducedChiSquared, data.length - free.length),
+    ...ofMisfit(result, data.length - free.length),
+    ...ofSymmetry(free, symmetry),
     ...ofParameters(free, result),
     ...(data.length > free.length ? separability(free, information, result) : []),
     ...(noiseless ? [] : ofTrend(experiment, standardized)),

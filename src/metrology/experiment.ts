@@ -30,6 +30,8 @@ export interface Experiment {
   free: Variable[];
   /** Whether the data have sigmas. */
   weighted: boolean;
+  /** The name of each measurement's sample, if it has one. */
+  samples: (string | undefined)[];
   structuresAt(values: tf.Tensor[]): ReturnType<Setup['structureAt']>[];
   /** Each datum's wavelength, theta and phi. */
   coordinates(x: number[]): number[][];
@@ -126,6 +128,7 @@ export function experimentOf(
     data,
     free,
     weighted: data[0].sigma !== undefined,
+    samples: measurements.map(({ sample }) => sample),
     structuresAt: (values) => setups.map((setup) => setup.structureAt(values)),
     coordinates: (x) => inOrder(setups.map((setup) => setup.coordinates(x))),
     check: (x) => scoped(() => setups.forEach((setup) => setup.problemAt(x.map((value) => exact(value))))),

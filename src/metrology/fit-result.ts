@@ -4,6 +4,7 @@ import type { Circumstances } from './results.js';
 import type { FitSettings } from './fit-settings.js';
 import type { Interval } from './statistics.js';
 import type { Spread } from './uncertainty.js';
+import type { Verdict } from './verdict.js';
 
 export interface Estimate {
   value: number;
@@ -82,7 +83,10 @@ export interface FitResult<Name extends string = string> extends Circumstances, 
   measurements: { name?: string; format?: string; sha256?: string; count: number; rms: number }[];
   /** A Δ of the model is in the turn of the measured one. */
   data: (Sounding & { measured: number; model: number })[];
+  /** Whether the optimiser reached a minimum, however far from the data that is. */
   converged: boolean;
+  /** `poor fit` is a minimum that misses the data by far more than their noise. */
+  verdict: Verdict;
   /** Why the optimiser stopped. */
   reason: string;
   iterations: number;

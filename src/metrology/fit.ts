@@ -3,6 +3,7 @@ import { dot } from '../../optimizers/vectors.js';
 import type { Listeners } from '../rcwa/settings.js';
 import { cautionsOn } from './cautions.js';
 import { ignoreInvalid, settle, type Fitting, type Found } from './descent.js';
+import { evanescentOrders } from './evanescent.js';
 import { experimentOf, type Prepared } from './experiment.js';
 import {
   checkBounded,
@@ -20,8 +21,10 @@ import { collectingWarnings, freeIn, readModel, type CheckedModel, type Model, t
 import { Objective, type Misfit } from './objective.js';
 import { passivity } from './passivity.js';
 import type { Reading } from './readings.js';
-import { CONFIDENCE, rmsOf } from './statistics.js';
+import { stepOff, withSecants, type SteppedOff } from './stationary.js';
+import { CONFIDENCE, medianDeviation, rmsOf } from './statistics.js';
 import { derivedAt, sigmaAlong, spreadOf, truncationShift } from './uncertainty.js';
+import { verdictOf } from './verdict.js';
 
 export interface FitOptions extends FitSettings, Listeners, Pick<Fitting, 'onStep'> {
   /** The points of a sweep. The fit starts from those that are nearest to the data, and not from the stated values. */
@@ -39,7 +42,7 @@ async function findMinimum(
   fitting: Fitting,
   starts: number[][],
   listeners: Listeners,
-): Promise<{ best: Found; minima?: Counted[]; singleSteps?: FitResult['singleSteps'] }> {
+): Promise<SteppedOff & { minima?: Counted[]; singleSteps?: FitResult['singleSteps'] }> {
   let minima = starts.length > 1 ? await descendFromEach(fitting, starts) : undefined;
   const goOn = async (from: Found): Promise<Found> => {
     const next = await settle(fitting, from.x);
@@ -50,29 +53,42 @@ async function findMinimum(
     minima = await search(fitting, best.x);
     if (minima.length) best = await goOn({ ...minima[0], iterations: best.iterations + minima[0].iterations });
   }
+  let found = await stepOff(fitting, best);
+  const refine = async (): Promise<SteppedOff> => {
+    const next = await stepOff(fitting, await goOn(found.best));
+    return { ...next, left: [...found.left, ...next.left] };
+  };
   // A truncation that was searched for at the start must also hold for the profile that was found.
-  const needed = fitting.prepared.searched && fitting.experiment.prepare(best.x, listeners);
+  const needed = fitting.prepared.searched && fitting.experiment.prepare(found.best.x, listeners);
   if (needed && needsMore(needed, fitting.prepared)) {
     fitting.prepared = needed;
-    best = await goOn(best);
+    found = await refine();
   }
   const { device } = fitting.prepared.truncation;
-  if (device?.precision !== 'single' || fitting.settings.finish === 'single') return { best, minima };
+  if (device?.precision !== 'single' || fitting.settings.finish === 'single') return { ...found, minima };
   fitting.prepared = fitting.experiment.inDouble(fitting.prepared);
-  return { best: await goOn(best), minima, singleSteps: { device, iterations: best.iterations } };
+  return { ...(await refine()), minima, singleSteps: { device, iterations: found.best.iterations } };
 }
 
 function estimatesAt(
   fitting: Fitting,
   misfit: Misfit,
-  { variables, derived, information }: { variables: Variable[]; derived: [string, Reading][]; information: number[][] },
+  {
+    variables,
+    derived,
+    information,
+    flats,
+  }: Pick<SteppedOff, 'flats'> & { variables: Variable[]; derived: [string, Reading][]; information: number[][] },
   onWarning: (message: string) => void,
 ): Pick<FitResult, 'parameters' | 'derived' | 'free' | 'covariance' | 'correlations'> {
   const { experiment, objective } = fitting;
   const { sigmas, ...spread } = spreadOf(information, experiment.free);
   let shift: number[] | undefined;
   try {
-    shift = truncationShift(fitting, misfit);
+    // Where the slope vanishes, it is the square of the parameter that moves in proportion.
+    shift = truncationShift(fitting, misfit).map((step, k) =>
+      flats.has(k) && sigmas[k] < Infinity ? Math.sqrt(Math.abs(step) * sigmas[k]) : step,
+    );
   } catch (error) {
     ignoreInvalid(error);
     onWarning(`the truncation error is unknown, since a finer solve failed: ${(error as Error).message}`);
@@ -152,7 +168,7 @@ export async function fit<Name extends string>(model: Model<Name>, options: FitO
     upper: free.map(({ max }) => max),
     constraints: passivity(experiment),
   };
-  const shortlist = options.library && new Shortlist(experiment, model as Model, checked, settings.nearest);
+  const shortlist = options.library && new Shortlist(experiment, checked, settings.nearest);
   await shortlist?.search(options.library!, listeners);
   const starts = shortlist?.nearest.map(({ entry }) => shortlist.startOf(entry)) ?? [
     settings.global ? validStart(experiment, region, settings.seed) : free.map(({ value }) => value),
@@ -169,16 +185,18 @@ export async function fit<Name extends string>(model: Model<Name>, options: FitO
     onStep: options.onStep,
   };
 
-  const { best, minima, singleSteps } = await findMinimum(fitting, starts, listeners);
-  const { x, misfit, converged, reason, iterations } = best;
+  const { minima, singleSteps, ...found } = await findMinimum(fitting, starts, listeners);
+  const { x, converged, reason, iterations } = found.best;
+  const misfit = withSecants(fitting.objective, found.best.misfit, found.flats);
   const information = fitting.objective.information(misfit);
-  const facts = { variables: checked.variables, derived: derivedFor(x, true), information };
+  const facts = { variables: checked.variables, derived: derivedFor(x, true), information, flats: found.flats };
   const estimates = estimatesAt(fitting, misfit, facts, listeners.onWarning);
-  const rivals = minima && rivalsAmong(fitting, minima, best);
+  const rivals = minima && rivalsAmong(fitting, minima, { ...found.best, misfit });
+  const quality = qualityOf(fitting, misfit, model as Model);
   const result: FitResult = {
     ...estimates,
-    ...qualityOf(fitting, misfit, model as Model),
-    ...{ converged, reason, iterations },
+    ...quality,
+    ...{ converged, verdict: verdictOf({ ...quality, converged }), reason, iterations },
     ...(singleSteps && { singleSteps }),
     ...(shortlist && {
       seeds: shortlist.nearest.map(({ entry, ...rest }) => ({ parameters: entry.parameters, ...rest })),
@@ -192,6 +210,14 @@ export async function fit<Name extends string>(model: Model<Name>, options: FitO
     shortcuts: [...fitting.prepared.used].sort(),
     warnings,
   };
-  cautionsOn(result, experiment, fitting.objective.standardized(misfit), information).forEach(listeners.onWarning);
+  const scatter = medianDeviation(misfit.residuals);
+  evanescentOrders(
+    { model: model as Model, checked, experiment, x },
+    quality.data.map((each) => each.model),
+    ({ value, sigma = scatter }) => Math.abs(value) > OUTLYING * sigma,
+  ).forEach(listeners.onWarning);
+  cautionsOn(result, experiment, fitting.objective.standardized(misfit), information, found).forEach(
+    listeners.onWarning,
+  );
   return result as FitResult<Name>;
 }

@@ -4,10 +4,13 @@ import { scoped } from '../linalg/tree.js';
 import { readPolarizations } from '../rcwa/polarization.js';
 import type { Listeners } from '../rcwa/settings.js';
 import type { Experiment } from './experiment.js';
+import { followsFromPsiDelta, isMueller, muellersIn, placeOfSpecular, valueIn } from './library-values.js';
 import { COORDINATES, isPower, type Datum } from './measurement.js';
-import type { CheckedModel, Model } from './model.js';
+import type { CheckedModel } from './model.js';
 import { difference } from './readings.js';
 import type { Row } from './results.js';
+import { extremesOf } from './statistics.js';
+import { listed } from './wording.js';
 
 // The entries of a sweep that lie nearest to a measurement. They only start a fit, so plane waves stand in for the
 // instrument, and a straight line for the spectrum between two wavelengths.
@@ -23,25 +26,8 @@ export interface LibraryEntry {
 export type Library = Iterable<LibraryEntry> | AsyncIterable<LibraryEntry>;
 
 const NEAREST = 3;
-const DEGREE = Math.PI / 180;
 // Instruments report the angle that they reached, not the one that was set.
 const SAME_ANGLE = 0.25;
-
-function valueIn({ psi, delta, orders }: Row, { quantity, row: { m = 0, n = 0 } }: Datum): number {
-  if (isPower(quantity)) return orders.find((order) => order.m === m && order.n === n)?.[quantity as 'R' | 'T'] ?? 0;
-  const [a, b] = [(psi ?? NaN) * DEGREE, (delta ?? NaN) * DEGREE];
-  if (quantity === 'psi' || quantity === 'delta') return (quantity === 'psi' ? psi : delta) ?? NaN;
-  if (quantity === 'N' || quantity === 'M12' || quantity === 'M21')
-    return (quantity === 'N' ? 1 : -1) * Math.cos(2 * a);
-  const size = quantity.startsWith('rho') ? Math.tan(a) : Math.sin(2 * a);
-  return (
-    size *
-    (['C', 'M33', 'M44', 'rho-re'].includes(quantity) ? Math.cos(b) : Math.sin(b) * (quantity === 'M43' ? -1 : 1))
-  );
-}
-
-/** The other entries of a Mueller matrix need more than Ψ and Δ. */
-const isKnown = ({ quantity }: Datum): boolean => !/^M(?!12|21|33|34|43|44)/.test(quantity);
 
 /** For each polarization that a datum averages, the rows on either side of its wavelength. */
 type Match = { datum: Datum; pairs: { below: number; above: number; share: number }[] };
@@ -78,8 +64,10 @@ function matchOf(
   return pairs.length === states.length ? [{ datum, pairs }] : [];
 }
 
-const sameLight = (a: readonly Row[], b: readonly Row[]): boolean =>
-  a.length === b.length && a.every((row, k) => COORDINATES.every((axis) => row[axis] === b[k][axis]));
+const sameLayout = (a: readonly Row[], b: readonly Row[]): boolean =>
+  a.length === b.length &&
+  muellersIn(a[0]).length === muellersIn(b[0]).length &&
+  a.every((row, k) => COORDINATES.every((axis) => row[axis] === b[k][axis]));
 
 /** Keeps the nearest of the entries that it is shown. */
 export class Shortlist {
@@ -88,11 +76,11 @@ export class Shortlist {
   private readonly candidates: { datum: Datum; coordinates: number[]; polarization: unknown }[];
   private seen = 0;
   private total?: number;
-  private matched?: { rows: readonly Row[]; matches: Match[] };
+  /** Of the `covered` data, `matches` are those that can be compared. */
+  private matched?: { rows: readonly Row[]; specular: number; covered: Match[]; matches: Match[] };
 
   constructor(
     private readonly experiment: Experiment,
-    { measurements = [] }: Model,
     checked: CheckedModel,
     private readonly length = NEAREST,
   ) {
@@ -102,7 +90,7 @@ export class Shortlist {
     const stated = scoped(() => readPolarizations(checked.at([], []).light.polarization).polarizations[0]);
     this.candidates = data
       .map((datum, i) => ({ datum, coordinates: coordinates[i], polarization: datum.row.polarization ?? stated }))
-      .filter(({ datum }) => isKnown(datum) && measurements[datum.measurement].sample === undefined);
+      .filter(({ datum }) => experiment.samples[datum.measurement] === undefined);
   }
 
   /** Where the entry starts a fit: at its values for the free parameters, and the model's own for those that it lacks. */
@@ -123,19 +111,21 @@ export class Shortlist {
       );
     if (!rows?.length || this.startOf(entry).some((value, k) => value < free[k].min || value > free[k].max)) return;
     if (!Array.isArray(rows[0]?.orders)) throw new InputError('library', 'its results are not those of plane waves');
-    if (!this.matched || !sameLight(rows, this.matched.rows))
-      this.matched = {
-        rows,
-        matches: this.candidates.flatMap((each) => matchOf(each.datum, each.coordinates, each.polarization, rows)),
-      };
+    if (!this.matched || !sameLayout(rows, this.matched.rows)) {
+      const specular = placeOfSpecular(rows);
+      const covered = this.candidates.flatMap((each) => matchOf(each.datum, each.coordinates, each.polarization, rows));
+      const matches = covered.filter(({ datum }) => specular >= 0 || !isMueller(datum) || followsFromPsiDelta(datum));
+      this.matched = { rows, specular, covered, matches };
+    }
 
-    const { matches } = this.matched;
+    const { matches, specular } = this.matched;
     let squares = 0;
     for (const { datum, pairs } of matches) {
       let value = 0;
       for (const { below, above, share } of pairs) {
-        const first = valueIn(rows[below], datum);
-        value += (first + share * difference(datum.quantity, valueIn(rows[above], datum), first)) / pairs.length;
+        const first = valueIn(rows[below], datum, specular);
+        value +=
+          (first + share * difference(datum.quantity, valueIn(rows[above], datum, specular), first)) / pairs.length;
       }
       squares += (difference(datum.quantity, value, datum.value) / (datum.sigma ?? 1)) ** 2;
     }
@@ -168,8 +158,38 @@ export class Shortlist {
       onWarning?.(
         `the library sweeps ${unused.join(', ')}, which the fit does not vary, so its starts may be far off.`,
       );
-    const gap = this.gap();
-    if (gap) onWarning?.(gap);
+    for (const warning of [this.gap(), this.uncovered(), this.withoutMueller()]) if (warning) onWarning?.(warning);
+  }
+
+  private uncovered(): string | undefined {
+    const [all, own, covered] = [this.experiment.data, this.candidates, this.matched!.covered].map(
+      ({ length }) => length,
+    );
+    const causes = [
+      ...(covered < own ? [`${own - covered} outside its wavelengths, angles or polarizations`] : []),
+      ...(own < all ? [`${all - own} of other samples`] : []),
+    ];
+    return covered < all
+      ? `the search of the library left out ${all - covered} of ${all} values: ${listed(causes)}.`
+      : undefined;
+  }
+
+  /** A warning, if the data have Mueller entries and the library has no matrices that go with them. */
+  private withoutMueller(): string | undefined {
+    const { rows, specular, covered, matches } = this.matched!;
+    const wanted = covered.filter(({ datum }) => isMueller(datum)).length;
+    if (specular >= 0 || wanted === 0) return undefined;
+    const stored = Object.keys(rows[0].outputs ?? {}).filter((name) => name === 'jones' || name === 'mueller');
+    const omitted = covered.length - matches.length;
+    const outcomes = [
+      ...(omitted > 0 ? [`${omitted} were left out`] : []),
+      ...(omitted < wanted ? [`${wanted - omitted} were taken from Ψ and Δ, which is wrong where s and p mix`] : []),
+    ];
+    return (
+      `the library has no Mueller matrices of the specular reflection in s and p` +
+      `${stored.length ? `, and its stored ${listed(stored)} cannot be compared` : ''}. Of ${wanted} Mueller entries, ` +
+      `${listed(outcomes)}. Sweep with outputs: {mueller: true}.`
+    );
   }
 
   /** A warning, if the entries so far are only a part of their sweep. */
@@ -183,8 +203,9 @@ export class Shortlist {
     if (this.nearest.length > 0) return;
     if (!this.matched)
       throw new InputError('library', "none of its points has results and lies within the parameters' bounds");
-    const span = (values: number[]): string =>
-      `${values.reduce((a, b) => Math.min(a, b))} to ${values.reduce((a, b) => Math.max(a, b))}`;
+    if (this.matched.matches.length === 0 && this.withoutMueller())
+      throw new InputError('library', `it has no values to compare with the data: ${this.withoutMueller()}`);
+    const span = (values: number[]): string => extremesOf(values).join(' to ');
     const measured = this.experiment.coordinates(this.experiment.free.map(({ value }) => value));
     const light = COORDINATES.map((axis) => `${axis} ${span(this.matched!.rows.map((row) => row[axis]))}`).join(', ');
     const data = COORDINATES.map((axis, k) => `${axis} ${span(measured.map((each) => each[k]))}`).join(', ');

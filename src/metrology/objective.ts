@@ -4,7 +4,7 @@ import type { Experiment } from './experiment.js';
 import type { FitSettings } from './fit-settings.js';
 import type { Variable } from './model.js';
 import { difference, type Reading } from './readings.js';
-import { quantile } from './statistics.js';
+import { medianDeviation } from './statistics.js';
 
 /** The model at `x` against the data: model minus measurement, and the rows of its Jacobian, both unweighted. */
 export type Misfit = ResidualsAndJacobian & { x: number[] };
@@ -29,9 +29,6 @@ const LOSS: Record<NonNullable<FitSettings['loss']>, Loss> = {
     return [CAUCHY ** 2 * Math.log1p(u), r / (1 + u), (1 - u) / (1 + u) ** 2];
   },
 };
-
-// The standard deviation of a normal distribution over its median absolute deviation.
-const PER_MEDIAN = 1.4826;
 
 /** One row for each prior, in its own sigmas. */
 export function priorTerms(free: Variable[], x: number[]): ResidualsAndJacobian {
@@ -75,9 +72,7 @@ export class Objective {
 
   /** The scatter of the residuals; never below the rounding of the data. */
   noiseIn({ residuals }: Misfit): number {
-    const scatter = this.robust
-      ? PER_MEDIAN * quantile(residuals.map(Math.abs), 0.5)
-      : Math.sqrt(dot(residuals, residuals) / residuals.length);
+    const scatter = this.robust ? medianDeviation(residuals) : Math.sqrt(dot(residuals, residuals) / residuals.length);
     const largest = this.experiment.data.reduce((most, { value }) => Math.max(most, Math.abs(value)), 0);
     return Math.max(scatter * Math.sqrt(residuals.length / Math.max(1, this.freedom)), 1e-14 * (largest || 1));
   }

@@ -2,13 +2,15 @@ import { Matrix } from 'ml-matrix';
 import { InputError } from '../errors.js';
 import { checkChoice, checkKeys, checkList, checkWhole } from '../linalg/input.js';
 import type { Listeners } from '../rcwa/settings.js';
-import { separability } from './cautions.js';
+import { separability, slopeVanishes } from './cautions.js';
+import { evanescentOrders } from './evanescent.js';
 import { soundingOf, type Sounding } from './fit-result.js';
 import { collectingWarnings, differentiated, readModel, type Model } from './model.js';
 import { priorTerms } from './objective.js';
 import { plannedExperiment } from './plan.js';
 import { choosePoints } from './point-choice.js';
 import type { Circumstances } from './results.js';
+import { flatParameters } from './stationary.js';
 import { derivedAt, sigmaAlong, spreadOf, type Spread } from './uncertainty.js';
 
 export interface PrecisionOptions<Name extends string = string> extends Listeners {
@@ -69,7 +71,16 @@ export async function precision<Name extends string>(
   const prepared = experiment.prepare(x, listeners);
   const onFraction = (fraction: number): void => options.onProgress?.({ stage: 'differentiating', fraction });
   const readings = experiment.read(x, prepared, { slopes: true, onFraction });
-  const rows = readings.map(({ slopes }, i) => slopes.map((slope) => slope / experiment.data[i].sigma!));
+  const [values, jacobian] = [readings.map(({ value }) => value), readings.map(({ slopes }) => slopes)];
+  evanescentOrders({ model: model as Model, checked, experiment, x }, values).forEach(listeners.onWarning);
+  const weighted = jacobian.map((slopes, i) => slopes.map((slope) => slope / experiment.data[i].sigma!));
+  const flats = flatParameters({ experiment, prepared }, { x, values, jacobian }, weighted);
+  for (const k of flats.keys())
+    listeners.onWarning(
+      `${slopeVanishes([[names[k], x[k]]])}, so the data give no bound on its error there. State a value beside it.`,
+    );
+  // What is left of such a slope is mostly rounding, which would pass for a correlation with the others.
+  const rows = weighted.map((row) => row.map((slope, k) => (flats.has(k) ? 0 : slope)));
   const known = priorTerms(free, x).jacobian;
   const data = experiment.data.map((datum, i) => ({
     ...soundingOf(datum, coordinates[i]),

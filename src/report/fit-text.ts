@@ -3,6 +3,7 @@ import type { Estimate, FitResult } from '../metrology/fit-result.js';
 import type { Bounds, Precision } from '../metrology/precision.js';
 import type { Prediction } from '../metrology/predict.js';
 import type { Spread } from '../metrology/uncertainty.js';
+import { verdictOf } from '../metrology/verdict.js';
 import type { FittedFile } from '../batch/fits.js';
 import { namesIn, predictionSheet } from './sheets.js';
 import { fixed, short, table } from './table.js';
@@ -81,15 +82,13 @@ export function posteriorTable({ posterior }: FitResult): Table {
   };
 }
 
-export function qualityText({
-  rms,
-  count,
-  reducedChiSquared,
-  outliers,
-  converged,
-  iterations,
-  reason,
-}: FitResult): string {
+const VERDICTS = { converged: 'Converged', 'poor fit': 'Poor fit', 'not converged': 'Not converged' };
+
+/** A result that an earlier release has stored has no `verdict`, so it is judged afresh. */
+export const verdictText = (result: FitResult): string => VERDICTS[verdictOf(result)];
+
+export function qualityText(result: FitResult): string {
+  const { rms, count, reducedChiSquared, outliers, iterations, reason } = result;
   const parts = [
     `rms ${short(rms, 4)} over ${count} values`,
     ...(reducedChiSquared === undefined ? [] : [`reduced χ² ${short(reducedChiSquared, 3)}`]),
@@ -97,7 +96,7 @@ export function qualityText({
       ? [`${outliers} ${outliers > 1 ? 'outliers' : 'outlier'}${reducedChiSquared === undefined ? '' : ' aside'}`]
       : []),
   ];
-  return `${parts.join(', ')}. ${converged ? 'Converged' : 'Not converged'} after ${iterations} steps: ${reason}.`;
+  return `${parts.join(', ')}. ${verdictText(result)} after ${iterations} steps: ${reason}.`;
 }
 
 export const NO_RIVALS = 'The search found no other minimum.';
@@ -132,11 +131,11 @@ export function eachTable(results: FittedFile[]): Table {
   const weighted = results.some(({ reducedChiSquared }) => reducedChiSquared !== undefined);
   return {
     header: ['file', ...names, 'rms', ...(weighted ? ['reduced χ²'] : []), 'status'],
-    rows: results.map(({ file, status, parameters, derived, rms, reducedChiSquared, warnings = [] }) => [
+    rows: results.map(({ file, verdict, parameters, derived, rms, reducedChiSquared, warnings = [] }) => [
       file,
       ...names.map((name) => (parameters ? withError({ ...parameters, ...derived }[name]).join(' ') : '-')),
       ...[rms, ...(weighted ? [reducedChiSquared] : [])].map((value) => (value === undefined ? '-' : short(value, 4))),
-      warnings.length ? `${status}, ${warnings.length} ${warnings.length > 1 ? 'warnings' : 'warning'}` : status,
+      warnings.length ? `${verdict}, ${warnings.length} ${warnings.length > 1 ? 'warnings' : 'warning'}` : verdict,
     ]),
   };
 }

@@ -109,7 +109,7 @@ export const residualsSheet = ({ data, measurements }: FitResult): Sheet =>
     })),
   );
 
-export function fitSheet({ parameters, derived, posterior }: FitResult): Sheet {
+export function fitSheet({ parameters, derived, posterior, verdict }: FitResult): Sheet {
   const marginals = new Map(Object.entries({ ...posterior?.parameters, ...posterior?.derived }));
   return sheetOf(
     Object.entries({ ...parameters, ...derived }).map(([name, { value, sigma, interval, truncationError }]) => ({
@@ -120,6 +120,7 @@ export function fitSheet({ parameters, derived, posterior }: FitResult): Sheet {
       posterior_sigma: marginals.get(name)?.sigma,
       posterior_low: marginals.get(name)?.interval[0],
       posterior_high: marginals.get(name)?.interval[1],
+      status: verdict,
     })),
   );
 }
@@ -141,9 +142,9 @@ export function eachSheet(results: FittedFile[]): Sheet {
       'reduced_chi_squared',
       'messages',
     ],
-    rows: results.map(({ file, status, parameters, derived, rms, reducedChiSquared, error, warnings = [] }) => [
+    rows: results.map(({ file, verdict, parameters, derived, rms, reducedChiSquared, error, warnings = [] }) => [
       file,
-      status,
+      verdict,
       ...names
         .map((name) => ({ ...parameters, ...derived })[name])
         .flatMap((estimate) => [estimate?.value, estimate?.sigma]),

@@ -13,7 +13,8 @@ export function eachPage(results: FittedFile[], options: ReportOptions): string 
   const messages = results.flatMap(({ file, error, warnings = [] }) =>
     (error ? [error] : warnings).map((each) => `${file}: ${each}`),
   );
-  const converged = results.filter(({ status }) => status === 'converged').length;
+  const countOf = (wanted: FittedFile['verdict']): number => results.filter(({ verdict }) => verdict === wanted).length;
+  const poor = countOf('poor fit');
   const series = namesIn(results).map((name) =>
     drawSeries(
       name,
@@ -23,7 +24,7 @@ export function eachPage(results: FittedFile[], options: ReportOptions): string 
   const digests = new Map(results.flatMap(({ measurements }) => digestsOf(measurements)));
   return page(
     `Fits of ${options.title}`,
-    markup`<p class="note">${converged} of ${results.length} converged.</p>`,
+    markup`<p class="note">${countOf('converged')} of ${results.length} converged${poor > 0 && `, and ${poor} ended in a poor fit`}.</p>`,
     section('Parameters', tableOf(numbered), series.map(figure)),
     messages.length > 0 && section('Warnings and failures', warningsOf(messages)),
     repeating(options, [...digests]),

@@ -3,7 +3,7 @@ import type { FitStep } from '../../metrology/descent.js';
 import { fit } from '../../metrology/fit.js';
 import type { FitResult } from '../../metrology/fit-result.js';
 import { toCsv } from '../../report/csv.js';
-import { estimatesTable, posteriorTable, qualityText, rivalsTable } from '../../report/fit-text.js';
+import { estimatesTable, posteriorTable, qualityText, rivalsTable, verdictText } from '../../report/fit-text.js';
 import { fitPage } from '../../report/page/fit.js';
 import { drawComparison } from '../../report/plot/comparison.js';
 import { unitOf } from '../../report/plot/lighting.js';
@@ -55,7 +55,7 @@ export async function runFit({ sources, rooms }: Run, tell: Tell): Promise<Outco
     },
   });
 
-  const { free, parameters, rivals, posterior, warnings, converged, rms } = result;
+  const { free, parameters, rivals, posterior, warnings, rms } = result;
   const tables = [
     estimatesTable(result),
     ...(rivals?.length ? [rivalsTable(result)] : []),
@@ -64,7 +64,7 @@ export async function runFit({ sources, rooms }: Run, tell: Tell): Promise<Outco
   const facts = { Software: 'Littrow studio', Kernels: currentBackend().description, Date: new Date().toISOString() };
   const report = fitPage(model, result, { title: sources.name, scenario: sources.text, facts });
   return {
-    summary: `${converged ? 'Converged' : 'Not converged'}, with rms ${short(rms, 4)}.`,
+    summary: `${verdictText(result)}, with rms ${short(rms, 4)}.`,
     figures: {
       comparison: compared(result.data),
       steps: stepsOf(steps),
