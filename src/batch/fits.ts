@@ -1,5 +1,5 @@
 import { existsSync, readdirSync, statSync } from 'node:fs';
-import { basename, join, resolve } from 'node:path';
+import { basename, join, relative, resolve } from 'node:path';
 import { toBase64 } from '../codecs/base64.js';
 import { InputError } from '../errors.js';
 import { checkList } from '../linalg/input.js';
@@ -9,7 +9,7 @@ import { checkFit, type FitOptions } from '../metrology/fit.js';
 import type { FitResult } from '../metrology/fit-result.js';
 import { readFitSettings } from '../metrology/fit-settings.js';
 import { Shortlist, type LibraryEntry } from '../metrology/library.js';
-import { verdictOf, type Verdict } from '../metrology/verdict.js';
+import { verdictOf } from '../metrology/verdict.js';
 import { listed } from '../metrology/wording.js';
 import { parseDocument } from '../scenario/document.js';
 import { readBytes } from '../scenario/files.js';
@@ -21,12 +21,10 @@ import { digestOf, workOf, type Batch, type Task } from './work.js';
 /** One file's fit. One that `failed` has its `error` and no result. */
 export type FittedFile = {
   file: string;
-  /** How the optimiser ended. */
+  /** How the optimiser ended. The `verdict` also tells a poor fit from a good one. */
   status: 'converged' | 'not converged' | 'failed';
-  /** The same, but `poor fit` where it converged far from the data. */
-  verdict: Verdict | 'failed';
   error?: string;
-} & Partial<Omit<FitResult, 'verdict'>>;
+} & Partial<FitResult>;
 
 const naturally = new Intl.Collator('en', { numeric: true }).compare;
 
@@ -167,7 +165,7 @@ export async function fitFiles(scenario: Scenario, files: string[], options: Eac
     for (const warning of record.warnings ?? []) options.onWarning?.(`${file}: ${warning}`);
     const fitted = { ...bodyOf<FittedFile>(record), file };
     // The lines of earlier releases have no verdict.
-    fitted.verdict ??= fitted.status === 'failed' ? 'failed' : verdictOf(fitted as FitResult);
+    if (fitted.status !== 'failed') fitted.verdict ??= verdictOf(fitted as FitResult);
     if (shared && fitted.warnings) fitted.warnings.unshift(shared);
     results.push(fitted);
   }
@@ -181,7 +179,8 @@ export async function fitEach(
   options: EachOptions = {},
 ): Promise<FittedFile[]> {
   if (typeof paths !== 'string') checkList(paths, 'paths');
-  const others = [scenario, options.store ?? scenario].map((path) => resolve(path));
-  const files = filesAt([paths].flat(), 'paths').filter((file) => !others.includes(resolve(file)));
+  const others = [scenario, ...(options.store ? [options.store, `${options.store}.lock`] : [])];
+  // On Windows, `relative` disregards the case of letters.
+  const files = filesAt([paths].flat(), 'paths').filter((file) => others.every((other) => relative(other, file)));
   return fitFiles(readScenario(scenario), files, options);
 }

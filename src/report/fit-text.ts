@@ -131,12 +131,16 @@ export function eachTable(results: FittedFile[]): Table {
   const weighted = results.some(({ reducedChiSquared }) => reducedChiSquared !== undefined);
   return {
     header: ['file', ...names, 'rms', ...(weighted ? ['reduced χ²'] : []), 'status'],
-    rows: results.map(({ file, verdict, parameters, derived, rms, reducedChiSquared, warnings = [] }) => [
-      file,
-      ...names.map((name) => (parameters ? withError({ ...parameters, ...derived }[name]).join(' ') : '-')),
-      ...[rms, ...(weighted ? [reducedChiSquared] : [])].map((value) => (value === undefined ? '-' : short(value, 4))),
-      warnings.length ? `${verdict}, ${warnings.length} ${warnings.length > 1 ? 'warnings' : 'warning'}` : verdict,
-    ]),
+    rows: results.map(
+      ({ file, status, verdict = status, parameters, derived, rms, reducedChiSquared, warnings = [] }) => [
+        file,
+        ...names.map((name) => (parameters ? withError({ ...parameters, ...derived }[name]).join(' ') : '-')),
+        ...[rms, ...(weighted ? [reducedChiSquared] : [])].map((value) =>
+          value === undefined ? '-' : short(value, 4),
+        ),
+        warnings.length ? `${verdict}, ${warnings.length} ${warnings.length > 1 ? 'warnings' : 'warning'}` : verdict,
+      ],
+    ),
   };
 }
 

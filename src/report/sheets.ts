@@ -142,15 +142,17 @@ export function eachSheet(results: FittedFile[]): Sheet {
       'reduced_chi_squared',
       'messages',
     ],
-    rows: results.map(({ file, verdict, parameters, derived, rms, reducedChiSquared, error, warnings = [] }) => [
-      file,
-      verdict,
-      ...names
-        .map((name) => ({ ...parameters, ...derived })[name])
-        .flatMap((estimate) => [estimate?.value, estimate?.sigma]),
-      rms,
-      reducedChiSquared,
-      error ?? warnings.join(' '),
-    ]),
+    rows: results.map(
+      ({ file, status, verdict = status, parameters, derived, rms, reducedChiSquared, error, warnings = [] }) => [
+        file,
+        verdict,
+        ...names
+          .map((name) => ({ ...parameters, ...derived })[name])
+          .flatMap((estimate) => [estimate?.value, estimate?.sigma]),
+        rms,
+        reducedChiSquared,
+        error ?? warnings.join(' '),
+      ],
+    ),
   };
 }

@@ -90,9 +90,12 @@ test('a poor fit shows in the tables, also from stored lines without a verdict, 
   for (const results of [fresh, await run()]) {
     assert.equal(
       results.map(({ status, verdict }) => `${status}: ${verdict}`),
-      ['converged: converged', 'converged: poor fit', 'failed: failed'],
+      ['converged: converged', 'converged: poor fit', 'failed: undefined'],
     );
-    assert.is(eachSheet(results).rows[1][1], 'poor fit');
+    assert.equal(
+      eachSheet(results).rows.map(([, status]) => status),
+      ['converged', 'poor fit', 'failed'],
+    );
     assert.match(eachText(results), /dim.csv .* poor fit, /);
   }
 });

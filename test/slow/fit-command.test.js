@@ -126,6 +126,22 @@ test('--each fits a folder into one table, past a bad file, and can be run again
   assert.is(first.count, 32);
 });
 
+test('a die far from the model is a poor fit on the page and in both tables, and the exit status stays 0', async () => {
+  const text = `${FILM}measurements: [{ file: far.csv, sigma: { psi: 0.05, delta: 0.1 } }]`;
+  const path = writeFiles({ 'film.yaml': text, 'far.csv': await spectrum(400) });
+  const [out, report] = [beside(path, 'out.csv'), beside(path, 'out.html')];
+  for (const [more, onPage] of [
+    [[], /Poor fit after/],
+    [['--each', beside(path, 'far.csv')], /0 of 1 converged, and 1 ended in a poor fit/],
+  ]) {
+    const run = littrow(['fit', path, '--out', out, '--report', report, '--json', ...more]);
+    const printed = JSON.parse(run.stdout);
+    const { converged, verdict } = printed.results?.[0] ?? printed;
+    assert.equal([run.status, converged, verdict, sheetAt(out)[0].status], [0, true, 'poor fit', 'poor fit']);
+    assert.match(pageAt(report).body.textContent, onPage);
+  }
+});
+
 test('no output replaces an input, and a bad destination is refused before the work', async () => {
   const path = writeFiles({
     'film.yaml': `${FILM}measurements: [{ file: data.csv }]`,
