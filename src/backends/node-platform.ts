@@ -1,6 +1,7 @@
 import { availableParallelism, totalmem } from 'node:os';
 import { isMainThread } from 'node:worker_threads';
 import { InputError } from '../errors.js';
+import { allocationOf, type Allocation } from './allocation.js';
 import { loadBlas } from './blas/survey.js';
 import { platform, type Team } from './selection.js';
 import { openTensorflow } from './tensorflow/open.js';
@@ -18,7 +19,7 @@ function threadLimit(): number | undefined {
 
 function formTeam(): Team | undefined {
   // A program that runs Littrow in workers of its own has already shared out the cores.
-  const size = threadLimit() ?? (isMainThread ? Math.min(availableParallelism(), LARGEST_TEAM) : 1);
+  const size = threadLimit() ?? (isMainThread ? Math.min(platform.cores(), LARGEST_TEAM) : 1);
   try {
     return new ThreadTeam(size);
   } catch {
@@ -28,11 +29,14 @@ function formTeam(): Team | undefined {
 
 /** Lets the backends use what Node offers: native libraries, threads, the environment and the size of the memory. */
 export function installNodePlatform(): void {
+  let allocation: Allocation | undefined;
+  const allowed = (): Allocation => (allocation ??= allocationOf());
+  platform.cores = () => Math.min(availableParallelism(), allowed().cores);
   let formed: { team?: Team } | undefined;
   platform.team = () => (formed ??= { team: formTeam() }).team;
   platform.threadLimit = threadLimit;
   platform.loadBlas = loadBlas;
   platform.openTensorflow = openTensorflow;
   platform.defaultBackend = () => process.env.LITTROW_BACKEND || 'auto';
-  platform.memoryBytes = () => Math.min(totalmem(), process.constrainedMemory?.() || Infinity);
+  platform.memoryBytes = () => Math.min(totalmem(), allowed().memoryBytes, process.constrainedMemory?.() || Infinity);
 }

@@ -70,6 +70,10 @@ export const platform = {
     if (required) throw new InputError('backend', '"blas" needs Node; use "wasm"');
     return undefined;
   },
+  /** The cores that this process may use. */
+  cores: (): number => 1,
+  /** For a thread of a pool: its part of the memory, and a claim on more, which throws if other threads must first make room. */
+  memoryShare: undefined as { bytes: number; claim(bytes: number): void } | undefined,
   openTensorflow: undefined as ((precision: Precision, wanted: BackendOptions['device']) => Opened) | undefined,
   team: (): Team | undefined => undefined,
   threadLimit: (): number | undefined => undefined,

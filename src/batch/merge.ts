@@ -1,6 +1,7 @@
 import { closeSync, openSync, readSync } from 'node:fs';
 import { InputError } from '../errors.js';
 import type { Head } from './lines.js';
+import type { Lock } from './lock.js';
 import { entriesOf } from './result-file.js';
 import { writeStreamed } from './writing.js';
 
@@ -93,7 +94,7 @@ export class LineIndex {
   }
 
   /** Each line once, in the order of the tasks. `path` may be one of the sources. */
-  write(key: string, path: string): Promise<void> {
-    return writeStreamed(key, path, this.blocks());
+  write(key: string, path: string, lock?: Lock): Promise<void> {
+    return writeStreamed(key, path, this.blocks(), () => lock?.check());
   }
 }

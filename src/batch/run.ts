@@ -14,7 +14,7 @@ import type { Batch, Kind, Work } from './work.js';
 // The one way in which sweeps, folders of fits and the starts of a design are carried out.
 
 export interface Distribution {
-  /** How many threads do tasks, each on one core. By default one for each core. */
+  /** How many threads do tasks, each on one core. By default one for each core, as far as the memory allows. */
   workers?: number;
   /** The address of a Redis, through which `littrow worker` does the tasks instead. */
   queue?: string;
@@ -64,10 +64,11 @@ function onThisThread({ perform }: Performer, onProgress: Listeners['onProgress'
   };
 }
 
-function onThreads(work: Work, size: number): Executor {
-  const [pool, shared] = [new Pool(size), share(work.id, JSON.stringify(work))];
+function onThreads(work: Work, tasks: number, { workers, onWarning }: RunOptions): Executor {
+  const pool = new Pool(Math.min(workers ?? defaultWorkers(), tasks), { isFixed: workers !== undefined, onWarning });
+  const shared = share(work.id, JSON.stringify(work));
   return {
-    slots: () => size,
+    slots: () => pool.size,
     milliseconds: 100,
     run: (tasks) => pool.run({ ...shared, tasks }),
     close: () => pool.close(),
@@ -99,7 +100,7 @@ export async function* linesOf(
   if (options.queue !== undefined)
     executor = await (await import('./queue/sender.js')).throughQueue(options.queue, work, options);
   else if (staysHere(work.count, options)) executor = onThisThread(performer, ({ stage }) => report(`; ${stage}`));
-  else executor = onThreads(work, Math.min(options.workers ?? defaultWorkers(), left));
+  else executor = onThreads(work, left, options);
   try {
     report();
     for await (const lines of inOrder(executor, tasks(indices()), left, performer.failed)) {
@@ -130,8 +131,8 @@ export function fillFile(
   options: RunOptions,
   onLine?: (line: Line) => void,
 ): Promise<Summary> {
-  return withLock(key, path, async () => {
-    const store = new Store(key, path, batch, options.retry ?? false);
+  return withLock(key, path, async (lock) => {
+    const store = new Store(key, path, batch, options.retry ?? false, lock);
     const before = store.present;
     async function* watched(): AsyncGenerator<Line[]> {
       for await (const lines of linesOf(batch, options, (index) => store.has(index))) {

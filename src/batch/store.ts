@@ -1,6 +1,7 @@
-import { closeSync, existsSync, fdatasyncSync, fstatSync, ftruncateSync, openSync } from 'node:fs';
+import { closeSync, existsSync, fdatasyncSync, fstatSync, openSync, truncateSync } from 'node:fs';
 import { InputError } from '../errors.js';
 import type { Head, Line } from './lines.js';
+import type { Lock } from './lock.js';
 import { LineIndex } from './merge.js';
 import { entriesOf } from './result-file.js';
 import type { Batch } from './work.js';
@@ -28,6 +29,7 @@ export class Store {
     private readonly path: string,
     { work, outdated }: Batch,
     retry: boolean,
+    private readonly lock: Lock,
   ) {
     this.bits = new Uint8Array(Math.ceil(work.count / 8));
     const otherwise =
@@ -43,11 +45,17 @@ export class Store {
       else this.note(head.index, head.error !== undefined ? head : undefined);
     }
     try {
+      lock.check();
       this.file = openSync(path, 'a');
-      if (fstatSync(this.file).size > this.size) ftruncateSync(this.file, this.size);
+      this.dropRemnant();
     } catch (error) {
       throw cannotWrite(key, path, error);
     }
+  }
+
+  /** It goes by the path, since Windows does not truncate through a handle that was opened for appending. */
+  private dropRemnant(): void {
+    if (fstatSync(this.file).size > this.size) truncateSync(this.path, this.size);
   }
 
   has(index: number): boolean {
@@ -64,11 +72,12 @@ export class Store {
 
   add(lines: Line[]): void {
     const bytes = Buffer.from(lines.map(({ text }) => `${text}\n`).join(''));
+    this.lock.check();
     try {
       writeAll(this.file, bytes);
       if (performance.now() > this.nextSync) this.sync();
     } catch (error) {
-      if (fstatSync(this.file).isFile()) ftruncateSync(this.file, this.size);
+      this.dropRemnant();
       throw cannotWrite(
         this.key,
         this.path,
@@ -95,6 +104,7 @@ export class Store {
     } finally {
       closeSync(this.file);
     }
-    if (!this.isTidy && this.present > 0) await new LineIndex([this.path], this.key).write(this.key, this.path);
+    if (!this.isTidy && this.present > 0)
+      await new LineIndex([this.path], this.key).write(this.key, this.path, this.lock);
   }
 }

@@ -7,7 +7,13 @@ const FULL: Record<string, string> = {
   EDQUOT: 'the disk quota is used up',
   EFBIG: 'the file has reached the largest size allowed',
 };
-const CAUSES: Record<string, string> = { ENOENT: 'there is no such folder', EACCES: 'permission is denied' };
+export const CAUSES: Record<string, string> = {
+  ENOENT: 'there is no such folder',
+  ENOTDIR: 'there is no such folder',
+  EACCES: 'permission is denied',
+  EPERM: 'permission is denied, or another program has it open',
+  EBUSY: 'another program has it open',
+};
 
 /** An error of the file system as one for people. `after` says what a full disk has left. */
 export function cannotWrite(key: string, path: string, error: unknown, after = ''): unknown {
@@ -24,11 +30,27 @@ export function writeAll(file: number, content: string | Uint8Array): void {
 
 export const draftBeside = (path: string): string => join(dirname(path), `.littrow-${crypto.randomUUID()}.tmp`);
 
+const RENAME_PAUSES = [10, 30, 100, 300, 600];
+
+/** Windows refuses to replace a file that is open, and its virus scanners and indexers open each new one for a moment. */
+export function renameIntoPlace(draft: string, path: string): void {
+  for (const milliseconds of RENAME_PAUSES) {
+    try {
+      return renameSync(draft, path);
+    } catch (error) {
+      if (!['EPERM', 'EBUSY', 'EACCES'].includes((error as NodeJS.ErrnoException).code!)) throw error;
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, milliseconds);
+    }
+  }
+  renameSync(draft, path);
+}
+
 /** Writes a file of any size, and renames it into place when it is whole. */
 export async function writeStreamed(
   key: string,
   path: string,
   parts: Iterable<string | Uint8Array> | AsyncIterable<string | Uint8Array>,
+  beforeRenaming?: () => void,
 ): Promise<void> {
   const draft = draftBeside(path);
   try {
@@ -39,7 +61,8 @@ export async function writeStreamed(
     } finally {
       closeSync(file);
     }
-    renameSync(draft, path);
+    beforeRenaming?.();
+    renameIntoPlace(draft, path);
   } catch (error) {
     rmSync(draft, { force: true });
     throw cannotWrite(key, path, error);

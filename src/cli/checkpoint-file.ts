@@ -1,7 +1,7 @@
 import { existsSync, readFileSync, rmSync } from 'node:fs';
 import type { Checkpoint } from '../design/journal.js';
 import { InputError } from '../errors.js';
-import { writeWhole } from './destination.js';
+import { checkReservation, reserve, writeWhole } from './destination.js';
 
 const FLAG = '--checkpoint';
 const LEAST_MILLISECONDS = 250;
@@ -29,6 +29,7 @@ export class CheckpointFile {
     readonly path: string,
     resume: boolean,
   ) {
+    reserve([[FLAG, path]]);
     const found = existsSync(path) ? read(path) : undefined;
     if (found !== undefined && !resume && !found?.finished)
       throw new InputError(FLAG, `${path} is there already; go on from it with --resume, or delete it`);
@@ -45,6 +46,7 @@ export class CheckpointFile {
 
   /** It stays unless the design was `saved`, since it may be the only copy. Returns whether it does. */
   finish(saved: boolean): boolean {
+    checkReservation(this.path);
     if (saved) rmSync(this.path, { force: true });
     if (!existsSync(this.path)) return false;
     writeWhole(FLAG, this.path, JSON.stringify({ ...this.latest, finished: true }));

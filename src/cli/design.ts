@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { extname } from 'node:path';
 import { screenStarts } from '../batch/starts.js';
 import { design } from '../design/design.js';
@@ -8,13 +9,14 @@ import type { DesignModel, DesignSettings } from '../design/specification.js';
 import { InputError } from '../errors.js';
 import { scoped } from '../linalg/tree.js';
 import { readModel } from '../metrology/model.js';
+import { listed } from '../metrology/wording.js';
 import type { Listeners } from '../rcwa/settings.js';
 import { designSheet, designText } from '../report/design-text.js';
 import { printable } from '../report/table.js';
 import { parseDocument } from '../scenario/document.js';
 import { readText } from '../scenario/files.js';
 import { CheckpointFile } from './checkpoint-file.js';
-import { checkDestination, endingOf, refuseOverwriting, writeWhole } from './destination.js';
+import { checkDestination, endingOf, refuseOverwriting, reserve, writeWhole } from './destination.js';
 import { reportShard, SHARING_FLAGS, sharingIn, type Sharing } from './distribution.js';
 import { withTimeLeft } from './progress.js';
 import { provenanceOf } from './provenance.js';
@@ -73,7 +75,12 @@ async function optimize(file: string, flags: DesignFlags): Promise<void> {
       for (const each of files) refuseOverwriting(each.flag, each.path, scenario.inputs);
       checkDestination('--checkpoint', path, ['.json']);
       refuseOverwriting('--checkpoint', path, [...scenario.inputs, ...destinationsIn(flags).map(([, other]) => other)]);
+      const written = [...destinationsIn(flags), ...files.map(({ flag, path }): [string, string] => [flag, path])];
+      reserve(written);
       const checkpoint = new CheckpointFile(path, flags.resume ?? false);
+      // Another seed gives another design, and the one that is there may be the better.
+      const replaced = [...new Set(written.map(([, each]) => each))].filter((each) => existsSync(each));
+      if (replaced.length > 0) listeners.onWarning?.(`this design will replace ${listed(replaced)} when it ends.`);
       if (flags.resume && !checkpoint.stored)
         listeners.onWarning?.(`there is no ${path}, so the design starts from the beginning.`);
       const [settings, onCheckpoint] = [{ optimizer, seed, starts }, checkpoint.update];

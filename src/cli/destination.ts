@@ -1,14 +1,10 @@
-import { accessSync, constants, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
-import { dirname, extname, join, resolve } from 'node:path';
+import { accessSync, constants, rmSync, statSync, writeFileSync } from 'node:fs';
+import { dirname, extname, relative, sep } from 'node:path';
+import { Lock } from '../batch/lock.js';
+import { CAUSES, draftBeside, renameIntoPlace } from '../batch/writing.js';
 import { InputError } from '../errors.js';
 
 // The files that commands write. `flag` is the one that named the path.
-
-const CAUSES: Record<string, string> = {
-  ENOENT: 'there is no such folder',
-  ENOTDIR: 'there is no such folder',
-  EACCES: 'permission is denied',
-};
 
 export const endingOf = (path: string): string => extname(path).toLowerCase();
 
@@ -21,7 +17,7 @@ export function checkDestination(flag: string, path: string, endings: string[]):
     throw new InputError(flag, `must end in ${endings.join(' or ')}, but is ${path}`);
   try {
     accessSync(`${dirname(path)}/`, constants.W_OK);
-    if (path.endsWith('/') || statSync(path, { throwIfNoEntry: false })?.isDirectory())
+    if (path.endsWith('/') || path.endsWith(sep) || statSync(path, { throwIfNoEntry: false })?.isDirectory())
       throw new Error('it is a folder');
   } catch (error) {
     throw cannotWrite(flag, path, error as Error);
@@ -31,10 +27,12 @@ export function checkDestination(flag: string, path: string, endings: string[]):
 export function isSameFile(a: string, b: string): boolean {
   try {
     const [first, second] = [a, b].map((path) => statSync(path, { bigint: true }));
-    return first.dev === second.dev && first.ino === second.ino;
+    // Some drives on Windows give every file the number 0.
+    if (first.ino !== 0n) return first.dev === second.dev && first.ino === second.ino;
   } catch {
-    return resolve(a) === resolve(b);
+    // A file that is not there yet has only its name.
   }
+  return relative(a, b) === '';
 }
 
 export function refuseOverwriting(flag: string, path: string, inputs: string[]): void {
@@ -42,12 +40,29 @@ export function refuseOverwriting(flag: string, path: string, inputs: string[]):
     throw new InputError(flag, `would overwrite ${path}, which this command also uses`);
 }
 
+const locks = new Map<string, Lock>();
+
+/** Until this process ends, another that would write one of these files is refused before it starts its work. */
+export function reserve(destinations: [flag: string, path: string, ...unknown[]][]): void {
+  if (locks.size === 0) process.once('exit', () => locks.forEach((lock) => lock.release()));
+  for (const [flag, path] of destinations) if (!locks.has(path)) locks.set(path, new Lock(flag, path));
+}
+
+/** For work that holds this thread, so that no timer can do it. */
+export function renewReservations(): void {
+  for (const lock of locks.values()) if (lock.isDue) lock.renew();
+}
+
+/** Throws if another run has taken over a file that was reserved. */
+export const checkReservation = (path: string): void => locks.get(path)?.check();
+
 /** Renames a finished file into place, so that no reader sees half of it. */
 export function writeWhole(flag: string, path: string, content: string | Uint8Array): void {
-  const draft = join(dirname(path), `.littrow-${crypto.randomUUID()}.tmp`);
+  checkReservation(path);
+  const draft = draftBeside(path);
   try {
     writeFileSync(draft, content, { flag: 'wx' });
-    renameSync(draft, path);
+    renameIntoPlace(draft, path);
   } catch (error) {
     rmSync(draft, { force: true });
     throw cannotWrite(flag, path, error as Error);

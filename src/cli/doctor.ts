@@ -1,4 +1,4 @@
-import { availableParallelism } from 'node:os';
+import { availableParallelism, totalmem } from 'node:os';
 import { survey, type Trial } from '../backends/blas/survey.js';
 import { measureDevice } from '../backends/device/self-test.js';
 import { currentBackend, deviceChoice, kernelSet, platform, type BackendInfo } from '../backends/selection.js';
@@ -41,7 +41,7 @@ function adviceFor(trials: Trial[], inUse?: BackendInfo): string[] {
 /** `select` chooses the backend, after every library has been tried afresh. */
 export function diagnose(select: () => void): Diagnosis {
   const trials = survey({ fresh: true });
-  const machine = { node: process.version, cores: availableParallelism(), memoryBytes: platform.memoryBytes() };
+  const machine = { node: process.version, cores: platform.cores(), memoryBytes: platform.memoryBytes() };
   try {
     select();
     const choice = deviceChoice();
@@ -63,6 +63,11 @@ export function diagnosisText({ backend, problem, trials, advice, node, cores, m
   ]);
   return [
     `Node ${node}, ${cores} cores, ${(memoryBytes / 1e9).toFixed(1)} GB of memory`,
+    ...(cores < availableParallelism() || memoryBytes < totalmem()
+      ? [
+          `That is what this process is allowed, of ${availableParallelism()} cores and ${(totalmem() / 1e9).toFixed(1)} GB.`,
+        ]
+      : []),
     backend ? `In use: ${backend.name}, ${backend.description}` : `In use: nothing. ${problem}`,
     ...(backend ? [`Speed:  ${backend.gflops.toFixed(0)} GFLOPS on a complex product of size 500`] : []),
     '',

@@ -9,7 +9,7 @@ import { eachText, fitText } from '../report/fit-text.js';
 import { eachSheet, fitSheet, residualsSheet } from '../report/sheets.js';
 import { printable } from '../report/table.js';
 import { readBytes } from '../scenario/files.js';
-import { isSameFile, refuseOverwriting, writeWhole } from './destination.js';
+import { isSameFile, refuseOverwriting, reserve, writeWhole } from './destination.js';
 import { reportShard, SHARING_FLAGS, sharingIn, type Sharing } from './distribution.js';
 import { provenanceOf } from './provenance.js';
 import { deliver, destinationsIn, onScenario, type Flags } from './running.js';
@@ -50,21 +50,16 @@ async function runEach(file: string, flags: FitFlags, paths: string[]): Promise<
   const files = filesAt(paths, '--each').filter(
     (each) =>
       // Result files are no measurements, and shards beside each other must all see the same list.
-      !/\.jsonl(\.lock)?$/i.test(each) &&
+      !/\.(jsonl|lock)$/i.test(each) &&
       !isSameFile(each, file) &&
       !(destinations.some(([, path]) => isSameFile(each, path)) && isOwnOutput(each)),
   );
   for (const [flag, path] of destinations) refuseOverwriting(flag, path, files);
-  const [results, provenance] = await onScenario(
-    file,
-    flags,
-    false,
-    async (_, listeners, scenario) =>
-      [
-        await fitFiles(scenario, files, { ...settingsIn(flags), ...sharing, ...listeners }),
-        provenanceOf(file, scenario),
-      ] as const,
-  );
+  const [results, provenance] = await onScenario(file, flags, false, async (_, listeners, scenario) => {
+    reserve(destinations);
+    const results = await fitFiles(scenario, files, { ...settingsIn(flags), ...sharing, ...listeners });
+    return [results, provenanceOf(file, scenario)] as const;
+  });
   if (flags.shard) reportShard(flags);
   else
     deliver(
@@ -84,13 +79,10 @@ export async function runFit(file: string, flags: FitFlags): Promise<void> {
   if (flags.each) return runEach(file, flags, flags.each);
   const idle = SHARING_FLAGS.find((flag) => flags[flag] !== undefined);
   if (idle) throw new InputError(`--${idle}`, 'shares out the files of --each, and there is one fit');
-  const [result, model, provenance] = await onScenario(
-    file,
-    flags,
-    true,
-    async (model, listeners, scenario) =>
-      [await fit(model, { ...settingsIn(flags), ...listeners }), model, provenanceOf(file, scenario)] as const,
-  );
+  const [result, model, provenance] = await onScenario(file, flags, true, async (model, listeners, scenario) => {
+    reserve(destinationsIn(flags));
+    return [await fit(model, { ...settingsIn(flags), ...listeners }), model, provenanceOf(file, scenario)] as const;
+  });
   deliver(result, flags, fitText, fitSheet, summaryOf(result));
   if (flags.residuals) writeWhole('--residuals', flags.residuals, toCsv(residualsSheet(result)));
   if (flags.report) {

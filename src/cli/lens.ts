@@ -3,9 +3,9 @@ import { metalens } from '../design/lens/metalens.js';
 import type { LensResult } from '../design/lens/result.js';
 import type { Lens } from '../design/lens/settings.js';
 import { atomsSheet, lensText } from '../report/lens-text.js';
-import { writeWhole } from './destination.js';
+import { reserve, writeWhole } from './destination.js';
 import { provenanceOf } from './provenance.js';
-import { deliver, onScenario, type Flags } from './running.js';
+import { deliver, destinationsIn, onScenario, type Flags } from './running.js';
 
 /** Without the atoms and the transmissions, which `--out` keeps. */
 const summaryOf = (result: LensResult): object => ({
@@ -17,6 +17,7 @@ const summaryOf = (result: LensResult): object => ({
 export async function runLens(file: string, flags: Flags): Promise<void> {
   const { gds, report } = flags;
   const [result, scenario] = await onScenario(file, flags, false, async (model, listeners, scenario) => {
+    reserve(destinationsIn(flags));
     const lens = scenario.lens as Lens;
     if (gds !== undefined) checkDrawable(model, lens);
     return [await metalens(model, lens, listeners), scenario] as const;

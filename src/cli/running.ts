@@ -6,7 +6,7 @@ import type { Listeners } from '../rcwa/settings.js';
 import { toCsv, type Sheet } from '../report/csv.js';
 import { printable } from '../report/table.js';
 import type { Scenario } from '../scenario/load.js';
-import { checkDestination, endingOf, refuseOverwriting, writeWhole } from './destination.js';
+import { checkDestination, endingOf, refuseOverwriting, renewReservations, writeWhole } from './destination.js';
 import { progressBar } from './progress.js';
 
 // What all commands share: the scenario going in, and the result coming out.
@@ -95,8 +95,12 @@ export async function onScenario<Result>(
     bar.clear();
     process.stderr.write(`littrow: warning: ${printable(message)}\n`);
   };
+  const onProgress: Listeners['onProgress'] = (progress) => {
+    renewReservations();
+    bar.update(progress);
+  };
   try {
-    return await work(model, { onWarning, onProgress: bar.update }, scenario);
+    return await work(model, { onWarning, onProgress }, scenario);
   } finally {
     bar.clear();
   }

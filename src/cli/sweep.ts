@@ -66,7 +66,7 @@ export async function runSweep(file: string, flags: SweepFlags): Promise<void> {
 export async function runMerge(files: string[], flags: MergeFlags): Promise<void> {
   const lines = linesFor(flags);
   if (lines !== flags.out) refuseOverwriting('--out', flags.out, files);
-  const { head, present, failed } = await withLock('--out', lines, async () => {
+  const { head, present, failed } = await withLock('--out', lines, async (lock) => {
     // What the destination holds already is kept, and so must be of the same work.
     const isThere = existsSync(lines) && !files.some((each) => isSameFile(each, lines));
     const index = new LineIndex(isThere ? [...files, lines] : files, '');
@@ -77,7 +77,7 @@ export async function runMerge(files: string[], flags: MergeFlags): Promise<void
       const missing = `${count - index.present} of ${count} ${NOUNS[kind]}s are missing, first ${index.missing(5).join(', ')}`;
       throw new InputError('', `${missing}; finish their shards, or merge the rest with --partial`);
     }
-    await index.write('--out', lines);
+    await index.write('--out', lines, lock);
     return index;
   });
   await exportTo(flags, lines);

@@ -7,7 +7,7 @@ import { countPoints, type Problem } from './problem.js';
 import type { Size } from './settings.js';
 
 /** Points are solved in batches of at most this many bytes, unless one point alone needs more. */
-const BATCH_BYTES = 2 ** 30;
+const batchBytes = (): number => Math.min(2 ** 30, (platform.memoryShare?.bytes ?? Infinity) / 2);
 
 /** How many matrices of the full size a solve holds at its peak, for each point. Symmetry is not counted on. */
 function matricesHeld({ strata, periods }: Problem, size: Size, derivative: boolean): number {
@@ -57,8 +57,12 @@ export function bytesNeeded(problem: Problem, size: Size, { derivative, allPoint
   return bytesPerPoint(problem, size, derivative) * (allPoints ? points : 1) + 400 * size.harmonics.count * points;
 }
 
-export const fits = (problem: Problem, size: Size, need: Need): boolean =>
-  bytesNeeded(problem, size, need) <= limitOf(size);
+export function fits(problem: Problem, size: Size, need: Need): boolean {
+  const bytes = bytesNeeded(problem, size, need);
+  if (!(bytes <= limitOf(size))) return false;
+  platform.memoryShare?.claim(bytes);
+  return true;
+}
 
 /** Throws, with the estimate, if the solve cannot fit in memory. */
 export function checkMemory(problem: Problem, size: Size, need: Need, key = 'solver.orders'): void {
@@ -78,7 +82,7 @@ function mirrorsOf(theta: number, phi: number): number {
 }
 
 export const pointsPerBatch = (problem: Problem, size: Size, derivative: boolean): number =>
-  Math.max(1, Math.floor(Math.min(BATCH_BYTES, limitOf(size) / 2) / bytesPerPoint(problem, size, derivative)));
+  Math.max(1, Math.floor(Math.min(batchBytes(), limitOf(size) / 2) / bytesPerPoint(problem, size, derivative)));
 
 /** The points in batches that fit the budget. Each batch has one kind of mount, so that its symmetry can be used. */
 export function batchesOf(problem: Problem, size: Size, derivative: boolean): number[][] {

@@ -71,7 +71,7 @@ test('libraries are found in a virtual environment, and LITTROW_BLAS replaces th
   const { env } = process;
   try {
     process.env = { VIRTUAL_ENV: root };
-    for (const path of paths) assert.ok(findLibraries().includes(path), path);
+    for (const path of paths) assert.ok(findLibraries().includes(realpathSync(path)), path);
     process.env = { VIRTUAL_ENV: root, LITTROW_BLAS: 'mine.so' };
     assert.equal(findLibraries(), ['mine.so']);
   } finally {

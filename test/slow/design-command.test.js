@@ -8,6 +8,7 @@ import { parseHTML } from 'linkedom';
 import { loadDensity, loadScenario, simulate } from 'littrow';
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
+import { start, until } from '../batch/support.js';
 import { close, littrow, writeFiles } from '../helpers.js';
 
 const cell = (density) => `
@@ -51,7 +52,7 @@ test('a design is written as a table, a picture, a mask and a page, which all ho
     sections.map((each) => each.querySelector('h2').textContent),
     ['Design', 'History', 'Orders', 'Fields'],
   );
-  assert.not.match(readdirSync(dirname(path)).join(), /checkpoint|tmp/);
+  assert.not.match(readdirSync(dirname(path)).join(), /checkpoint|tmp|lock/);
 });
 
 test('after a kill, --resume reaches the result of an unbroken run', async () => {
@@ -73,6 +74,33 @@ test('after a kill, --resume reaches the result of an unbroken run', async () =>
 
   writeFileSync(checkpoint, '{"format": "littrow-che');
   assert.match(littrow(['design', path, '--resume']).stderr, /--checkpoint: cannot read .*is damaged/);
+});
+
+test('while a design runs, no other may write its result, its mask or its checkpoint', async () => {
+  const path = writeFiles({ 'case.yaml': scenario(5000), 'other.yaml': scenario(1) });
+  const [other, out, gds, checkpoint] = ['other.yaml', 'out.json', 'out.gds', 'case.checkpoint.json'].map((name) =>
+    beside(path, name),
+  );
+  const { child, ended } = start(['design', path, '--out', out, '--gds', gds, '--workers', '1']);
+  try {
+    await until(() => existsSync(`${checkpoint}.lock`), 'the design began');
+    for (const flags of [
+      ['--out', out],
+      ['--gds', gds],
+      ['--checkpoint', checkpoint, '--resume'],
+    ]) {
+      const { status, stderr } = littrow(['design', other, ...flags]);
+      assert.is(status, 2);
+      assert.match(stderr, `${flags[0]}: process ${child.pid} on`);
+    }
+  } finally {
+    child.kill('SIGKILL');
+    await ended;
+  }
+  writeFileSync(out, '{}');
+  const after = littrow(['design', other, '--out', out]);
+  assert.equal([after.status, existsSync(`${out}.lock`)], [0, false]);
+  assert.match(after.stderr, /warning: this design will replace .*out.json/);
 });
 
 test('a scenario with a lens is laid out, and refuses the flags of patterns', () => {

@@ -1,5 +1,5 @@
 import { spawnSync } from 'node:child_process';
-import { existsSync, mkdirSync, renameSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, renameSync, readFileSync, symlinkSync, utimesSync, writeFileSync } from 'node:fs';
 import { parse } from 'csv-parse/sync';
 import { fitEach } from 'littrow';
 import { test } from 'uvu';
@@ -26,13 +26,17 @@ test('a point has the results that solve gives', () => {
   assert.equal([parameters, results], [{ width: 700 }, expected]);
 });
 
-test('after two kills, the same command gives the same file, and no second run gets in meanwhile', async () => {
+// Windows can neither suspend a process by a signal nor limit the size of its files, and only Linux has /dev/full.
+const onLinux = process.platform === 'linux' ? test : test.skip;
+
+onLinux('after two kills, the same command gives the same file, and no second run gets in meanwhile', async () => {
   const out = beside('killed.jsonl');
   const args = ['sweep', scenario, '--out', out, '--workers', '1'];
   for (const least of [5, 40]) {
     const { child, ended } = start(args);
     await until(() => linesIn(out).length >= least, 'some points were done');
     child.kill('SIGSTOP');
+    utimesSync(`${out}.lock`, 0, 0);
     assert.match(littrow(args).stderr, new RegExp(`process ${child.pid} on .* is writing`));
     child.kill('SIGKILL');
     await ended;
@@ -43,7 +47,7 @@ test('after two kills, the same command gives the same file, and no second run g
   assert.ok(textOf(out) === textOf(whole));
 });
 
-test('a full disk is a clear error, and what was written is kept', () => {
+onLinux('a full disk is a clear error, and what was written is kept', () => {
   symlinkSync('/dev/full', beside('full.jsonl'));
   const full = littrow(['sweep', scenario, '--out', beside('full.jsonl')]);
   assert.is(full.status, 1);
@@ -59,6 +63,24 @@ test('a full disk is a clear error, and what was written is kept', () => {
   assert.match(limited.stderr, new RegExp(`largest size allowed. The ${kept} results in it are kept`));
   succeeds(args);
   assert.ok(kept > 0 && textOf(beside('limited.jsonl')) === textOf(whole));
+});
+
+test('tasks that need more than their share of the memory go to fewer workers, with the same results', () => {
+  // The estimate of a solve is about 0.2 GB. Four threads start, and there is room for two such solves.
+  const [path, at] = place(
+    lines(5).replace('orders: 20', 'orders: 220').replace('[600, 700], theta: 10, phi: 30', '600'),
+  );
+  const run = (name, megabytes, ...more) =>
+    littrow(['sweep', path, '--out', at(name), ...more], { LITTROW_THREADS: '4', SLURM_MEM_PER_NODE: megabytes });
+  const [tight, fixed] = [run('tight.jsonl', '1100'), run('fixed.jsonl', '1100', '--workers', '3')];
+  assert.match(tight.stderr, /may need 0.2\d GB of the 1.15 GB of memory, so the number of workers falls from 4 to 2/);
+  assert.equal([tight.status, fixed.status, fixed.stderr], [0, 0, '']);
+  assert.ok(linesIn(at('tight.jsonl')).length === 5 && textOf(at('tight.jsonl')) === textOf(at('fixed.jsonl')));
+  assert.match(run('none.jsonl', '100').stderr, /need about .* the limit is 0.105 GB/);
+  const { cores, memoryBytes } = JSON.parse(
+    littrow(['doctor', '--json'], { SLURM_CPUS_PER_TASK: '1', SLURM_MEM_PER_CPU: '1024' }).stdout,
+  );
+  assert.equal([cores, memoryBytes], [1, 2 ** 30]);
 });
 
 test('merge joins shards, and says which points it lacks', () => {

@@ -72,7 +72,7 @@ export function survey({ fresh = false } = {}): Trial[] {
 const opened = new Map<string, LoadedKernels>();
 
 function switchable({ count, set }: NonNullable<BlasLibrary['threads']>): LoadedKernels['threads'] {
-  const most = platform.threadLimit() ?? count;
+  const most = platform.threadLimit() ?? Math.min(count, platform.cores());
   let current = most;
   set(most);
   const use = (all: boolean): void => {
