@@ -15,13 +15,16 @@ export async function runWorker(flags: WorkerFlags): Promise<void> {
     onRun: (run) => say(`working on run ${run.slice(0, 8)}`),
   });
   say(`waiting for work from ${worker.name}, on ${worker.size} thread${worker.size > 1 ? 's' : ''}`);
-  await new Promise<void>((interrupted) => {
-    const onSignal = (): void => {
+  const refusal = await new Promise<Error | undefined>((ended) => {
+    const end = (error?: Error): void => {
       for (const signal of ['SIGINT', 'SIGTERM']) process.off(signal, onSignal);
-      interrupted();
+      ended(error);
     };
+    const onSignal = (): void => end();
     for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, onSignal);
+    void worker.refused.then(end);
   });
-  say('finishing the jobs in hand');
+  if (!refusal) say('finishing the jobs in hand');
   await worker.close();
+  if (refusal) throw refusal;
 }

@@ -1,6 +1,9 @@
 // Real workers on a real Redis, which each test starts on loopback.
+import { execFileSync } from 'node:child_process';
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { createConnection } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { createServer as createTlsServer } from 'node:tls';
 import { QUEUE, repliesKey, workKey } from '#src/batch/queue/connection.js';
 import { Queue } from 'bullmq';
 import { Redis } from 'ioredis';
@@ -176,5 +179,99 @@ test('a Redis that is absent, locked or full, or that has no worker, is said to 
     await Promise.all([locked.kill(), full.kill()]);
   }
 });
+
+const [small] = place(film('{ d: [50, 100, 150] }'));
+
+/** A worker and a sender at `url` must finish a small sweep, and warn of nothing but the wait for each other. */
+async function worksAt(url, env) {
+  const out = beside(`${crypto.randomUUID()}.jsonl`);
+  const both = [
+    ['worker', '--workers', '1'],
+    ['sweep', small, '--out', out],
+  ].map((args) => start([...args, '--queue', url], env));
+  try {
+    await until(() => both.some(({ child }) => child.exitCode !== null), 'the sweep ended');
+    const output = both.map((each) => each.output).join('');
+    assert.is(linesIn(out).length, 3, output);
+    assert.not.match(output, /INFO|refused/);
+  } finally {
+    for (const { child } of both) child.kill('SIGKILL');
+  }
+}
+
+async function withRedis(options, work) {
+  const redis = await startRedis(options);
+  try {
+    await work(`redis://127.0.0.1:${redis.port}`, redis);
+  } finally {
+    await redis.kill();
+  }
+}
+
+/** The status and the output of a worker that must end by itself. */
+async function endOfWorker(url, env) {
+  const worker = start(['worker', '--workers', '1', '--queue', url], env);
+  try {
+    await until(() => worker.child.exitCode !== null, 'the worker ended');
+    return `${await worker.ended} ${worker.output}`;
+  } finally {
+    worker.child.kill('SIGKILL');
+  }
+}
+
+const denying = (command) => ['--user', 'default', 'on', 'nopass', '~*', '&*', '+@all', `-${command}`];
+
+test('a Redis that denies INFO, or has no such command, still serves', async () => {
+  for (const options of [denying('info'), ['--rename-command', 'INFO', '']])
+    await withRedis(options, (url) => worksAt(url));
+});
+
+test('a worker ends, and says why, on a cluster or without the right to a command', async () => {
+  const cluster = ['--cluster-enabled', 'yes', '--cluster-port', await freePort()];
+  await withRedis(cluster, async (url) => {
+    assert.match(await endOfWorker(url), /^2 .*part of a cluster/);
+    const client = new Redis(url);
+    await client.cluster('ADDSLOTSRANGE', 0, 16383);
+    await until(async () => (await client.cluster('INFO')).includes('cluster_state:ok'), 'the cluster was up');
+    client.disconnect();
+    assert.match(await endOfWorker(url), /^2 .*part of a cluster/);
+  });
+  await withRedis(denying('bzpopmin'), async (url) =>
+    assert.match(await endOfWorker(url), /^1 .*refused a command: NOPERM.*bzpopmin/s),
+  );
+});
+
+test('under TLS the name of the host is sent, and the certificate is checked', () =>
+  withRedis([], async (_, redis) => {
+    const [key, cert] = [beside('key.pem'), beside('cert.pem')];
+    const request =
+      'req -x509 -newkey rsa:2048 -nodes -days 1 -subj /CN=localhost -addext subjectAltName=DNS:localhost,IP:127.0.0.1';
+    execFileSync('openssl', [...request.split(' '), '-keyout', key, '-out', cert], { stdio: 'ignore' });
+    const names = new Set();
+    const proxy = createTlsServer({ key: readFileSync(key), cert: readFileSync(cert) }, (socket) => {
+      names.add(socket.servername);
+      const behind = createConnection(redis.port, '127.0.0.1').on('error', () => socket.destroy());
+      socket
+        .on('error', () => behind.destroy())
+        .pipe(behind)
+        .pipe(socket);
+    });
+    await new Promise((listening) => proxy.listen(0, '127.0.0.1', listening));
+    const [{ port }, trusting] = [proxy.address(), { NODE_EXTRA_CA_CERTS: cert }];
+    try {
+      for (const [host, name] of [
+        ['localhost', 'localhost'],
+        ['127.0.0.1', false],
+      ]) {
+        names.clear();
+        await worksAt(`rediss://${host}:${port}`, trusting);
+        assert.equal([...names], [name]);
+      }
+      assert.match(await endOfWorker(`rediss://localhost:${port}`), /^2 .*self.signed certificate/);
+      assert.match(await endOfWorker(`redis://127.0.0.1:${port}`), /^2 .*rediss:\/\/ is for a server with TLS/);
+    } finally {
+      proxy.close();
+    }
+  }));
 
 test.run();

@@ -1,5 +1,7 @@
 import { createRequire } from 'node:module';
+import { isIP } from 'node:net';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { Redis } from 'ioredis';
 import { InputError } from '../../errors.js';
 import type { Done } from '../executor.js';
@@ -56,11 +58,13 @@ function optionsOf(address: string): {
     const { protocol, hostname, port, pathname, username, password, search, hash } = new URL(address);
     if (!['redis:', 'rediss:'].includes(protocol) || !hostname || !/^\/?\d*$/.test(pathname) || search || hash)
       throw malformed;
+    const host = hostname.replace(/^\[|\]$/g, '');
     return {
-      ...{ host: hostname.replace(/^\[|\]$/g, ''), port: Number(port || 6379), db: Number(pathname.slice(1)) },
+      ...{ host, port: Number(port || 6379), db: Number(pathname.slice(1)) },
       username: decodeURIComponent(username) || undefined,
       password: decodeURIComponent(password) || process.env.LITTROW_REDIS_PASSWORD || undefined,
-      tls: protocol === 'rediss:' ? {} : undefined,
+      // Hosted servers pick their certificate and their database by the name, which Node sends only if it is told to.
+      tls: protocol === 'rediss:' ? { servername: isIP(host) ? undefined : host } : undefined,
     };
   } catch {
     throw malformed;
@@ -73,7 +77,47 @@ export interface Connection {
   redis: Redis;
   /** Without credentials. */
   name: string;
+  /** For BullMQ, which otherwise needs the command INFO. */
+  skipVersionCheck: boolean;
 }
+
+/** Whether Redis has refused a command, and not just for the moment, as while it starts up. */
+export const isRefusal = (error: Error): boolean =>
+  error.name === 'ReplyError' && !/^(LOADING|NOSCRIPT|BUSY)/.test(error.message);
+
+const ANSWER_SECONDS = 15;
+
+async function answered<T>(request: Promise<T>): Promise<T> {
+  const silence = sleep(1000 * ANSWER_SECONDS, undefined, { ref: false }).then(() => {
+    throw Object.assign(new Error('no answer'), { code: 'ETIMEDOUT' });
+  });
+  return Promise.race([request, silence]);
+}
+
+/** A script that writes to keys of both kinds fails wherever the queue would: on a cluster, a replica or without rights. */
+async function probe(redis: Redis): Promise<void> {
+  try {
+    await answered(
+      redis.eval("return redis.call('del', KEYS[1], KEYS[2])", 2, `bull:${QUEUE}:probe`, workKey('probe')),
+    );
+  } catch (error) {
+    if ((error as Error).name !== 'ReplyError' || isRefusal(error as Error)) throw error;
+    await sleep(200);
+    return probe(redis);
+  }
+}
+
+const REASONS: [RegExp, string][] = [
+  [/NOAUTH|WRONGPASS/, 'the password is missing or wrong'],
+  [/ECONNREFUSED/, 'nothing listens there; is Redis running?'],
+  [/ENOTFOUND/, 'there is no such host'],
+  [/CROSSSLOT|CLUSTERDOWN|MOVED|cluster mode/, 'it is part of a cluster, and the queue needs a single server'],
+  [/READONLY/, 'it is a read-only replica; name its primary'],
+  [
+    /ETIMEDOUT|ECONNRESET|EPIPE|WRONG_VERSION|Connection is closed/,
+    'it does not answer; rediss:// is for a server with TLS, and redis:// for one without',
+  ],
+];
 
 /** Throws if Redis cannot be had now. Later, its going and coming back are warnings. */
 export async function connect(address: string, onWarning?: (message: string) => void): Promise<Connection> {
@@ -83,26 +127,29 @@ export async function connect(address: string, onWarning?: (message: string) => 
   const redis = new ioredis.Redis({
     ...options,
     lazyConnect: true,
+    enableReadyCheck: false,
     maxRetriesPerRequest: null,
     retryStrategy: (tries) => Math.min(100 * tries, 2000),
   });
   let cause: Error | undefined;
   redis.on('error', (error: Error) => (cause ??= error));
+  let hasInfo: boolean;
   try {
-    await new Promise((ready, failed) => redis.once('error', failed).connect().then(ready, failed));
+    hasInfo = await new Promise<boolean>((ready, failed) => {
+      redis.once('error', failed).once('close', () => failed(new Error('Connection is closed')));
+      answered(redis.connect())
+        .then(() => probe(redis))
+        .then(() => redis.info('server').then(Boolean, () => false))
+        .then(ready, failed);
+    });
   } catch (error) {
     redis.disconnect();
     const { code, message } = (cause ?? error) as NodeJS.ErrnoException;
-    const reasons: Record<string, string> = {
-      ECONNREFUSED: 'nothing listens there; is Redis running?',
-      ENOTFOUND: 'there is no such host',
-    };
-    const isDenied = /NOAUTH|WRONGPASS/.test(message);
-    throw new InputError(
-      'queue',
-      `cannot use ${name}: ${isDenied ? 'the password is missing or wrong' : (reasons[code ?? ''] ?? message)}`,
-    );
+    const reason = REASONS.find(([pattern]) => pattern.test(`${code} ${message}`))?.[1] ?? message;
+    throw new InputError('queue', `cannot use ${name}: ${reason}`);
   }
+  // Many hosted servers deny INFO, by which later connections would learn that Redis has loaded its data.
+  redis.options.enableReadyCheck = hasInfo;
   let isAway = false;
   redis.on('reconnecting', () => {
     if (!isAway) onWarning?.(`${name} has gone away; waiting for it.`);
@@ -112,5 +159,5 @@ export async function connect(address: string, onWarning?: (message: string) => 
     if (isAway) onWarning?.(`${name} is back.`);
     isAway = false;
   });
-  return { bullmq, redis, name };
+  return { bullmq, redis, name, skipVersionCheck: !hasInfo };
 }

@@ -4,7 +4,17 @@ import type { Listeners } from '../../rcwa/settings.js';
 import { WorkerDied, type Done, type Executor } from '../executor.js';
 import { parseLine } from '../lines.js';
 import type { Task, Work } from '../work.js';
-import { connect, LEASE_SECONDS, QUEUE, RELEASE, repliesKey, workKey, type JobData, type Reply } from './connection.js';
+import {
+  connect,
+  isRefusal,
+  LEASE_SECONDS,
+  QUEUE,
+  RELEASE,
+  repliesKey,
+  workKey,
+  type JobData,
+  type Reply,
+} from './connection.js';
 
 // Nothing that is in Redis is needed to finish: whatever it loses is sent again, and a second reply is dropped.
 
@@ -26,9 +36,13 @@ function isAnswer(reply: Reply, { id }: Work, tasks: Task[]): reply is Reply & D
 
 /** Hands chunks of tasks to whichever workers listen at that Redis. */
 export async function throughQueue(address: string, work: Work, { onWarning }: Listeners): Promise<Executor> {
-  const { bullmq, redis, name } = await connect(address, onWarning);
+  const { bullmq, redis, name, skipVersionCheck } = await connect(address, onWarning);
   const listening = redis.duplicate({ lazyConnect: false }).on('error', () => {});
-  const queue = new bullmq.Queue<JobData>(QUEUE, { connection: redis, streams: { events: { maxLen: 100 } } });
+  const queue = new bullmq.Queue<JobData>(QUEUE, {
+    connection: redis,
+    skipVersionCheck,
+    streams: { events: { maxLen: 100 } },
+  });
   queue.on('error', () => {});
   const run = crypto.randomUUID();
   const sent = new Map<number, Sent>();
@@ -52,12 +66,7 @@ export async function throughQueue(address: string, work: Work, { onWarning }: L
 
   /** A Redis that is starting up is waited for. One that refuses, as when its memory is full, ends the run. */
   function judge(error: Error): void {
-    if (
-      stop.signal.aborted ||
-      (error.name !== 'ReplyError' && !(error instanceof ComputationError)) ||
-      /^(LOADING|NOSCRIPT|BUSY)/.test(error.message)
-    )
-      return;
+    if (stop.signal.aborted || !(isRefusal(error) || error instanceof ComputationError)) return;
     fault ??=
       error instanceof ComputationError ? error : new ComputationError(`${name} refused a command: ${error.message}`);
     for (const chunk of [...sent.keys()]) settle(chunk, fault);
@@ -104,6 +113,9 @@ export async function throughQueue(address: string, work: Work, { onWarning }: L
     while (!stop.signal.aborted && !fault) await step().catch((error: Error) => (judge(error), sleep(50)));
   }
 
+  await queue
+    .waitUntilReady()
+    .catch((error: Error) => judge(new ComputationError(`cannot use ${name}: ${error.message}`)));
   await lease().catch(judge);
   for (const step of [receive, tend]) void repeat(step);
   return {
