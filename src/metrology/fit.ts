@@ -21,7 +21,7 @@ import { collectingWarnings, freeIn, readModel, type CheckedModel, type Model, t
 import { Objective, type Misfit } from './objective.js';
 import { passivity } from './passivity.js';
 import type { Reading } from './readings.js';
-import { stepOff, withSecants, type SteppedOff } from './stationary.js';
+import { derivedWithSecants, stepOff, withSecants, type SteppedOff } from './stationary.js';
 import { CONFIDENCE, medianDeviation, rmsOf } from './statistics.js';
 import { derivedAt, sigmaAlong, spreadOf, truncationShift } from './uncertainty.js';
 import { verdictOf } from './verdict.js';
@@ -189,7 +189,8 @@ export async function fit<Name extends string>(model: Model<Name>, options: FitO
   const { x, converged, reason, iterations } = found.best;
   const misfit = withSecants(fitting.objective, found.best.misfit, found.flats);
   const information = fitting.objective.information(misfit);
-  const facts = { variables: checked.variables, derived: derivedFor(x, true), information, flats: found.flats };
+  const derived = derivedWithSecants(derivedFor, x, information, found.flats);
+  const facts = { variables: checked.variables, derived, information, flats: found.flats };
   const estimates = estimatesAt(fitting, misfit, facts, listeners.onWarning);
   const rivals = minima && rivalsAmong(fitting, minima, { ...found.best, misfit });
   const quality = qualityOf(fitting, misfit, model as Model);

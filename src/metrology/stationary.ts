@@ -5,7 +5,7 @@ import { ignoreInvalid, settle, trialMisfit, type Fitting, type Found } from './
 import type { Experiment, Prepared } from './experiment.js';
 import type { Variable } from './model.js';
 import type { Misfit, Objective } from './objective.js';
-import { difference } from './readings.js';
+import { difference, type Reading } from './readings.js';
 
 // At a symmetric point, such as no pitch walk or two equal widths, the model changes only with the square of a step. A
 // descent finds no slope there and stops, and the linear estimate of the error has no meaning.
@@ -211,4 +211,27 @@ export function withSecants(objective: Objective, misfit: Misfit, flats: Map<num
     reaches = reaches.map((reach, k) => (sigmas[k] < Infinity ? Math.sqrt(reach * sigmas[k]) : reach));
   }
   return reaching(reaches);
+}
+
+/** Derived quantities with the same secants, since they may be just as even in such a parameter. */
+export function derivedWithSecants(
+  derivedAt: (x: number[], slopes?: boolean) => [string, Reading][],
+  x: number[],
+  information: number[][],
+  flats: Map<number, Flat>,
+): [string, Reading][] {
+  const derived = derivedAt(x, true);
+  for (const [k, { step }] of flats) {
+    const reach = Math.sign(step[k]) * standardErrors(information).sigmas[k];
+    try {
+      if (Number.isFinite(reach))
+        derivedAt(x.with(k, x[k] + reach)).forEach(([, { value }], i) => {
+          const [, reading] = derived[i];
+          reading.slopes[k] = (value - reading.value) / reach;
+        });
+    } catch (error) {
+      ignoreInvalid(error);
+    }
+  }
+  return derived;
 }

@@ -80,7 +80,8 @@ test('so it does two equal values that the model cannot tell from each other', a
 test('where the best fit is the symmetric point, the standard error is the distance at which χ² has risen by 1', async () => {
   const fourTimes = Array.from({ length: 4 }, () => [(u) => u, 1]);
   for (const t of [free(0, 0, 2), free(0.5, -2, 2), { value: 0, min: 0 }]) {
-    const result = await fit(even(fourTimes, t));
+    const result = await fit({ ...even(fourTimes, t), derived: ({ t }) => ({ square: tf.square(t) }) });
+    close(result.derived.square.sigma, 0.01 / 2, 1e-5);
     close([result.parameters.t.value, result.parameters.t.sigma], [0, Math.sqrt(0.01 / 2)], 1e-4);
     assert.match(warned(result), /slope by t vanishes.*from the curvature/);
     assert.not.match(warned(result), /say little|do not determine|step off/);
