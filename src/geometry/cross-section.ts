@@ -3,7 +3,7 @@ import { minus, plus } from '../linalg/arithmetic.js';
 import { complex, entry, multiply, stackPoints, transposed, type Complex } from '../linalg/complex.js';
 import { matMul } from '../linalg/dense.js';
 import { exact } from '../linalg/exact.js';
-import { boxGrid } from './grid.js';
+import { boxGrid, type Strips } from './grid.js';
 import type { CheckedLattice } from './lattice.js';
 import { fourierMeasure, pixelMeasure } from './measures.js';
 import { analyse, pixelTransform, pointTransform } from './pixels.js';
@@ -13,22 +13,35 @@ import { figuresAt, type Leaf } from './structure.js';
 
 /** A cut through a layer, as cells that each have one value of any quantity. */
 export interface CrossSection {
-  /** The cells [points, columns, rows, 2], from a value [points, 2] for each of the layer's media. */
+  /**
+   * The cells, from a value [points, 2] for each of the layer's media. Pixels are [points, columns, rows, 2], and exact
+   * shapes have one cell for each distinct medium.
+   */
   paint(values: Complex[]): Complex;
   /** The Fourier coefficients of cells, for the orders up to `highest`: [points, along x, along y, 2]. */
   transform(cells: Complex): Complex;
-  /** If the cells are a grid, the transforms of its columns and of its rows: [points, cells, orders, 2]. */
-  strips?: Complex[];
+  /** If the cut is a grid. */
+  strips?: Strips;
 }
+
+/** `indicators` are the Fourier coefficients of where each medium but the background shows. */
+export type ExactSection = CrossSection & { indicators(): Complex[] };
 
 /** Where a layer is cut. `height` runs from 0 at its bottom to 1 at its top. */
 export type Cut = { layer: Leaf; lattice: CheckedLattice; height: number; highest: number[] };
 
-const onGrid = (paint: CrossSection['paint'], strips: Complex[]): CrossSection => ({
-  paint,
-  strips,
-  transform: (cells) => analyse(cells, strips),
-});
+/** The indicators of a section's `count` media, where `regionOf` has each shape's. */
+function indicatorsIn(section: CrossSection, count: number, regionOf: number[]): Complex[] {
+  const [outside, inside] = [exact([[0, 0]]), exact([[1, 0]])];
+  return Array.from({ length: count }, (_, region) =>
+    section.transform(section.paint([-1, ...regionOf].map((each) => (each === region ? inside : outside)))),
+  );
+}
+
+function onPixels(paint: CrossSection['paint'], transforms: Complex[]): CrossSection {
+  const along: Strips['along'] = (cells, axis) => matMul(axis ? cells : transposed(cells), transforms[axis]);
+  return { paint, transform: (cells) => analyse(cells, transforms), strips: { transforms, along } };
+}
 
 const perCell = (value: Complex): Complex => tf.reshape(value, [-1, 1, 1, 2]);
 
@@ -38,18 +51,17 @@ const blend = (background: Complex, others: Complex[], shares: Complex[]): Compl
 
 /** Shapes of one medium make one region. Returns the first shape's place in `media` for each, and each shape's region. */
 function regionsOf({ media }: Leaf): { firsts: number[]; regionOf: number[] } {
-  const firsts = [...new Set(media.map((medium) => media.indexOf(medium)))].slice(1);
-  return { firsts, regionOf: media.slice(1).map((medium) => firsts.indexOf(media.indexOf(medium))) };
+  const [firsts, regions] = [[] as number[], new Map([[media[0], -1]])];
+  media.forEach((medium, place) => regions.has(medium) || regions.set(medium, firsts.push(place) - 1));
+  return { firsts, regionOf: media.slice(1).map((medium) => regions.get(medium)!) };
 }
 
-/** For each medium but the background, values that paint it 1 and the others 0. */
-export function indicatorsOf(layer: Leaf): Complex[][] {
-  if (layer.kind === 'pixels') return [[exact([[0, 0]]), exact([[1, 0]])]];
-  const { firsts, regionOf } = regionsOf(layer);
-  return firsts.map((_, region) => [-1, ...regionOf].map((each) => exact([[+(each === region), 0]])));
-}
+const byMedium =
+  (firsts: number[]): CrossSection['paint'] =>
+  (values) =>
+    tf.expandDims(stackPoints([0, ...firsts].map((place) => values[place])), 2);
 
-function ofOutlines({ layer, lattice, height, highest }: Cut & { layer: { kind: 'shapes' } }): CrossSection {
+function ofOutlines({ layer, lattice, height, highest }: Cut & { layer: { kind: 'shapes' } }): ExactSection {
   const { firsts, regionOf } = regionsOf(layer);
   const measure = fourierMeasure(highest);
   const tables = measureRegions(figuresAt(layer, height, lattice), regionOf, height, lattice, measure);
@@ -59,7 +71,8 @@ function ofOutlines({ layer, lattice, height, highest }: Cut & { layer: { kind: 
     [1, ...measure.shape, 2],
   );
   return {
-    paint: (values) => tf.expandDims(stackPoints([0, ...firsts].map((place) => values[place])), 2),
+    paint: byMedium(firsts),
+    indicators: () => (firsts.length > 0 ? tf.unstack(tables, 1) : []),
     transform(cells) {
       const background = entry(cells, 1, 0);
       const uniform = multiply(perCell(background), whole);
@@ -71,20 +84,28 @@ function ofOutlines({ layer, lattice, height, highest }: Cut & { layer: { kind: 
   };
 }
 
-/** The layer as it is stated. */
-export function exactSection(cut: Cut): CrossSection {
-  const { layer, lattice, height, highest } = cut;
-  if (layer.kind === 'pixels') {
-    const strips = highest.map((order, axis) => pixelTransform(layer.density.shape[axis + 1], order));
-    return onGrid(([atZero, atOne]) => blend(atZero, [atOne], [complex(layer.density)]), strips);
-  }
-  if (layer.kind === 'shapes' && !layer.figures.every(isBox)) return ofOutlines({ ...cut, layer });
-  const figures = layer.kind === 'shapes' ? figuresAt(layer, height, lattice) : [];
-  const { paint, strips } = boxGrid(figures.filter(isBox), lattice.periods, height, highest);
-  return onGrid(paint, strips);
+function ofBoxes({ layer, lattice, height, highest }: Cut): ExactSection {
+  const { firsts, regionOf } = regionsOf(layer);
+  const boxes = layer.kind === 'shapes' ? figuresAt(layer, height, lattice).filter(isBox) : [];
+  const media = regionOf.map((region) => region + 1);
+  const strips = boxGrid(boxes, media, lattice.periods, height, highest);
+  const paint = byMedium(firsts);
+  const transform = (cells: Complex): Complex => matMul(transposed(strips.along(cells, 0)), strips.transforms[1]);
+  return { paint, transform, strips, indicators: () => indicatorsIn({ paint, transform }, firsts.length, regionOf) };
 }
 
-const PIXELS_PER_HARMONIC = 8;
+/** The layer as it is stated. */
+export function exactSection(cut: Cut): ExactSection {
+  const { layer, highest } = cut;
+  if (layer.kind === 'pixels') {
+    const transforms = highest.map((order, axis) => pixelTransform(layer.density.shape[axis + 1], order));
+    const section = onPixels(([atZero, atOne]) => blend(atZero, [atOne], [complex(layer.density)]), transforms);
+    return { ...section, indicators: () => indicatorsIn(section, 1, [0]) };
+  }
+  return layer.kind === 'shapes' && !layer.figures.every(isBox) ? ofOutlines({ ...cut, layer }) : ofBoxes(cut);
+}
+
+export const PIXELS_PER_HARMONIC = 8;
 
 /**
  * Shapes as pixels that hold the exact share of each medium. The pixels count as rectangles, or else as samples at
@@ -99,7 +120,7 @@ export function sampledSection(cut: Cut, as: 'rectangles' | 'samples'): CrossSec
     measureRegions(figuresAt(layer, height, lattice), regionOf, height, lattice, pixelMeasure(counts)),
     1,
   );
-  return onGrid(
+  return onPixels(
     (values) =>
       blend(
         values[0],

@@ -1,26 +1,27 @@
 import tf from '../backends/tfjs.cjs';
-import { complex, exp, multiply, stackPoints, type Complex } from '../linalg/complex.js';
-import { matMul } from '../linalg/dense.js';
-import { exact, scaled, valuesOf } from '../linalg/exact.js';
+import { minus, plus } from '../linalg/arithmetic.js';
+import { complex, exp, multiply, sliceAxis, stackPoints, take, type Complex } from '../linalg/complex.js';
+import { exact, valuesOf } from '../linalg/exact.js';
 import { sizeAt, type Box } from './shapes.js';
+import { stripSums } from './strip-sums.js';
+import { sweepStrips, type Change, type Span } from './sweep.js';
 
-// Boxes cut the cell into columns along x times rows along y, with one medium in each cell.
+// Boxes cut the cell into columns along x times rows along y, with one medium in each cell. There are as many cells as
+// the square of the boxes, so they are never listed.
 
 const ordersUpTo = (highest: number): number[] => Array.from({ length: 2 * highest + 1 }, (_, k) => k - highest);
 
-/** An axis cut at every edge. `covers` says whether a shape covers a cell, at one point of the batch. */
+/** An axis cut at every edge. */
 interface Cuts {
   cells: number;
-  transform: Complex;
-  covers(point: number, shape: number, cell: number): boolean;
+  /** ∫ exp(−2πi·m·x) dx up to the start of each cell and the end of the last: [points, cells + 1, orders, 2]. */
+  integrals: Complex;
+  /** At each point, the cells that each box covers. */
+  spans: Span[][][];
 }
 
 /** Where one point's edges fall. Edge 2k starts interval k and edge 2k + 1 ends it; positions are in periods. */
-function arrange(edges: Float64Array): {
-  sorted: number[];
-  turns: number[];
-  covers(interval: number, cell: number): boolean;
-} {
+function arrange(edges: Float64Array): { sorted: number[]; turns: number[]; spansOf(interval: number): Span[] } {
   const places: number[] = [];
   const turns: number[] = [];
   // Coinciding edges are ordered so that an empty interval can grow and a full one can shrink.
@@ -42,89 +43,101 @@ function arrange(edges: Float64Array): {
   const sorted = places.map((_, edge) => edge).sort((a, b) => places[a] - places[b] || precedence[a] - precedence[b]);
   const rank: number[] = [];
   sorted.forEach((edge, position) => (rank[edge] = position));
-  const covers = (interval: number, cell: number): boolean => {
-    const [start, end] = [rank[2 * interval], rank[2 * interval + 1]];
-    if (edges[2 * interval + 1] - edges[2 * interval] > 1) return true;
-    return start < end ? start <= cell && cell < end : cell >= start || cell < end;
+  const spansOf = (interval: number): Span[] => {
+    const [from, to] = [rank[2 * interval], rank[2 * interval + 1]];
+    if (edges[2 * interval + 1] - edges[2 * interval] > 1) return [{ from: 0, to: edges.length }];
+    return from < to ? [{ from, to }] : [...(to > 0 ? [{ from: 0, to }] : []), { from, to: edges.length }];
   };
-  return { sorted, turns, covers };
+  return { sorted, turns, spansOf };
+}
+
+/** The start and the end of each box in turn, in periods: [points, edges]. */
+function edgesOf(boxes: Box[], axis: number, period: tf.Tensor, height: number): tf.Tensor {
+  const listed = (part: keyof Box[number]): tf.Tensor => stackPoints(boxes.map((box) => box[axis][part]));
+  const bottom = listed('bottom');
+  const top = boxes.every((box) => box[axis].bottom === box[axis].top) ? bottom : listed('top');
+  const [center, size] = [listed('center'), sizeAt({ bottom, top }, height)].map((each) => tf.expandDims(each, 2));
+  const edges = tf.div(tf.add(center, tf.mul(size, exact([-0.5, 0.5]))), tf.reshape(period, [-1, 1, 1]));
+  return tf.reshape(edges, [-1, 2 * boxes.length]);
 }
 
 /**
  * Which edge bounds which cell is read from today's values; the cells' transforms are then closed forms of the edges,
- * ∫ exp(−2πi·m·x) dx, so overlaps are counted once and every visible edge has its derivative.
+ * so overlaps are counted once and every visible edge has its derivative.
  */
 function cutAxis(boxes: Box[], axis: number, period: tf.Tensor, height: number, highest: number): Cuts {
   const orders = ordersUpTo(highest);
   const cutting = boxes.filter((box) => box[axis]);
   if (cutting.length === 0) {
-    const transform = complex(exact([[orders.map((m) => +(m === 0))]]));
-    return { cells: 1, transform, covers: () => true };
+    const integrals = exact([[0, 1].map((end) => orders.map((m) => [m === 0 ? end : 0, 0]))]);
+    return { cells: 1, integrals, spans: [boxes.map(() => [{ from: 0, to: 1 }])] };
   }
 
-  const positions = cutting.flatMap((box) => {
-    const half = scaled(sizeAt(box[axis], height), 0.5);
-    return [tf.sub(box[axis].center, half), tf.add(box[axis].center, half)].map((edge) => tf.div(edge, period));
-  });
-  const edges = stackPoints(positions);
-  const [points, cells] = edges.shape;
+  const edges = edgesOf(cutting, axis, period, height);
+  const [points, cells] = edges.shape as number[];
   const values = valuesOf(edges);
   const layouts = Array.from({ length: points }, (_, point) =>
     arrange(values.subarray(point * cells, (point + 1) * cells)),
   );
 
   // Cell j runs from the j-th edge to the next, and the last one on to the first edge of the next period.
-  const differences = new Float64Array(points * cells * cells * 2);
-  const wholePeriods = new Float64Array(points * cells * orders.length * 2);
+  const inOrder = new Int32Array(points * (cells + 1));
+  const wholePeriods = new Float64Array(inOrder.length * orders.length * 2);
   layouts.forEach(({ sorted, turns }, point) =>
-    sorted.forEach((left, cell) => {
-      const [right, row] = [sorted[(cell + 1) % cells], point * cells + cell];
-      differences[2 * (row * cells + left)] = -1;
-      differences[2 * (row * cells + right)] = 1;
-      wholePeriods[2 * (row * orders.length + highest)] = turns[left] - turns[right] + +(cell === cells - 1);
+    [...sorted, sorted[0]].forEach((edge, place) => {
+      const row = point * (cells + 1) + place;
+      inOrder[row] = point * cells + edge;
+      wholePeriods[2 * (row * orders.length + highest)] = +(place === cells) - turns[edge];
     }),
   );
 
-  const x = complex(tf.expandDims(edges, 2));
+  const x = tf.reshape(take(complex(tf.reshape(edges, [1, -1])), inOrder), [points, cells + 1, 1, 2]);
   const waves = exp(multiply(x, exact(orders.map((m) => [0, -2 * Math.PI * m]))));
-  const antiderivative = tf.add(
+  const integrals = plus(
     multiply(waves, exact(orders.map((m) => [0, m && 1 / (2 * Math.PI * m)]))),
     multiply(x, exact(orders.map((m) => [+(m === 0), 0]))),
+    exact(wholePeriods, waves.shape),
   );
-  const transform = tf.add(
-    matMul(exact(differences, [points, cells, cells, 2]), antiderivative),
-    exact(wholePeriods, [points, cells, orders.length, 2]),
-  );
-  const intervals = boxes.map((box) => cutting.indexOf(box));
-  const covers: Cuts['covers'] = (point, shape, cell) =>
-    intervals[shape] < 0 || layouts[points > 1 ? point : 0].covers(intervals[shape], cell);
-  return { cells, transform, covers };
+  const spans = layouts.map(({ spansOf }) => {
+    let interval = 0;
+    return boxes.map((box) => (box[axis] ? spansOf(interval++) : [{ from: 0, to: cells }]));
+  });
+  return { cells, integrals, spans };
+}
+
+/** The Fourier coefficients of a grid's strips. Each is [points, strips, orders, 2]. */
+export interface Strips {
+  /** Of the columns along x, and of the rows along y. */
+  transforms: Complex[];
+  /** Of what `cells` hold along `axis`, in each strip that runs that way. */
+  along(cells: Complex, axis: number): Complex;
 }
 
 /**
- * The grid at `height` (0 to 1) of boxes painted in order on a background. `paint` takes the background's value and
- * then each box's. `strips` has the Fourier coefficients, up to `highest`, of each column and of each row.
+ * The grid at `height` (0 to 1) of boxes painted in order, up to the orders `highest`. Its cells are a value for each
+ * medium, of which the first is the background; `media` has each box's.
  */
 export function boxGrid(
   boxes: Box[],
+  media: number[],
   periods: tf.Tensor[],
   height: number,
   highest: number[],
-): { paint(values: Complex[]): Complex; strips: Complex[] } {
-  const [x, y] = [0, 1].map((axis) => cutAxis(boxes, axis, periods[axis], height, highest[axis]));
-  const [points, media] = [Math.max(x.transform.shape[0], y.transform.shape[0]), boxes.length + 1];
-  const owned = new Float64Array(points * x.cells * y.cells * media * 2);
-  for (let point = 0, cell = 0; point < points; point++) {
-    for (let column = 0; column < x.cells; column++) {
-      for (let row = 0; row < y.cells; row++, cell++) {
-        const shape = boxes.findLastIndex((_, each) => x.covers(point, each, column) && y.covers(point, each, row));
-        owned[2 * (cell * media + shape + 1)] = 1;
-      }
-    }
-  }
-  const owners = exact(owned, [points, x.cells * y.cells, media, 2]);
+): Strips {
+  const cuts = [0, 1].map((axis) => cutAxis(boxes, axis, periods[axis], height, highest[axis]));
+  const points = Math.max(...cuts.map(({ spans }) => spans.length));
+  const changes: Change[][][] = [];
   return {
-    paint: (values) => tf.reshape(matMul(owners, tf.expandDims(stackPoints(values), 2)), [-1, x.cells, y.cells, 2]),
-    strips: [x.transform, y.transform],
+    transforms: cuts.map(({ cells, integrals }) =>
+      minus(sliceAxis(integrals, 1, 1, cells), sliceAxis(integrals, 1, 0, cells)),
+    ),
+    along(cells, axis) {
+      const [along, across] = [cuts[axis], cuts[1 - axis]];
+      changes[axis] ??= Array.from({ length: points }, (_, point) => {
+        const [lengthwise, crosswise] = [along, across].map(({ spans }) => spans[point % spans.length]);
+        return sweepStrips(along.cells, lengthwise, crosswise, media).filter(({ strip }) => strip < across.cells);
+      });
+      return stripSums(cells, along.integrals, changes[axis], across.cells);
+    },
   };
 }

@@ -87,7 +87,8 @@ export function measureRegions(
     }
     before = identity;
     const ofShapes = visibleBoundaries(shapes, hands[point % hands.length]);
-    boundaries.push(Array.from({ length: regions }, (_, k) => ofShapes.filter((_, j) => regionOf[j] === k).flat()));
+    boundaries.push(Array.from({ length: regions }, () => []));
+    ofShapes.forEach((pieces, j) => pieces.forEach((piece) => boundaries[point][regionOf[j]]?.push(piece)));
     boundaries[point].forEach((pieces, k) => pieces.forEach((piece) => measure.add(piece, tableIn(values, point, k))));
   }
   if (!isRecording() || !varies(controls)) return exact(values, shape);

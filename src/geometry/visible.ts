@@ -1,4 +1,5 @@
 import { InputError } from '../errors.js';
+import { boundsAround, periodicTouchFinder, shiftsOnto, touch, touchFinder, type Bounds } from './bounds.js';
 import { boundsOf, cross, difference, dot, endOf, isEllipse, meetings, NEAR, parameterOf } from './curves.js';
 import { positionAt, rangesBetween, relativeTo, velocityAt, type Curve, type Point } from './curves.js';
 
@@ -16,22 +17,16 @@ export interface PlainShape {
 /** Part of a curve. `sign` is 1 if the region lies on its left, and −1 if on its right. */
 export type Piece = { curve: Curve; from: number; to: number; sign: number };
 
-type Copy = { curves: Curve[]; bounds: number[][] };
+type Copy = { curves: Curve[]; bounds: Bounds };
 
 function copyOf({ kind, points, first }: PlainShape, [du, dv]: Point): Copy {
   const moved = points.map((point, k): Point => (kind === 'ellipse' && k > 0 ? point : [point[0] + du, point[1] + dv]));
   const groups = kind === 'ellipse' ? [[0, 1, 2]] : points.map((_, k) => [k, (k + 1) % points.length]);
   const curves = groups.map((group) => ({ points: group.map((k) => moved[k]), controls: group.map((k) => first + k) }));
-  const all = curves.map(boundsOf);
-  const bounds = [0, 1].map((axis) => [
-    Math.min(...all.map((each) => each[axis][0])),
-    Math.max(...all.map((each) => each[axis][1])),
-  ]);
-  return { curves, bounds };
+  return { curves, bounds: boundsAround(curves.map(boundsOf)) };
 }
 
-const touch = (a: number[][], b: number[][]): boolean =>
-  a.every(([low, high], axis) => low < b[axis][1] + NEAR && b[axis][0] < high + NEAR);
+const boundsAt = (point: Point): Bounds => point.map((each) => [each, each]);
 
 function contains({ curves }: Copy, point: Point): boolean {
   if (isEllipse(curves[0])) return Math.hypot(...relativeTo(curves[0], point)) < 1;
@@ -57,21 +52,14 @@ function checkSimple({ kind, key, points }: PlainShape): void {
     const [first, second] = ends.map((end) => cross(along, difference(end, a)));
     return first * second < 0 && Math.min(first * first, second * second) > NEAR * NEAR * dot(along, along);
   };
+  const bounds = edges.map((edge) => boundsAround(edge.map(boundsAt)));
+  const touching = touchFinder(bounds);
   edges.forEach((edge, i) => {
-    for (let j = i + 2; j < edges.length; j++) {
-      if (separates(edge, edges[j]) && separates(edges[j], edge))
+    for (const j of touching(bounds[i])) {
+      if (j > i + 1 && separates(edge, edges[j]) && separates(edges[j], edge))
         throw new InputError(key, `its edges from the vertices ${i} and ${j} cross`);
     }
   });
-}
-
-/** The shifts by whole cells that bring `bounds` in touch with `target`. */
-function shiftsOnto(target: number[][], bounds: number[][]): Point[] {
-  const [us, vs] = target.map(([low, high], axis) => {
-    const first = Math.ceil(low - bounds[axis][1] - NEAR);
-    return Array.from({ length: Math.floor(high - bounds[axis][0] + NEAR) - first + 1 }, (_, k) => first + k);
-  });
-  return us.flatMap((u) => vs.map((v): Point => [u, v]));
 }
 
 /** How far to each side of a curve its surroundings are looked at. Edges closer than this coincide. */
@@ -83,9 +71,10 @@ function boundaryOf(copies: Copy[]): Piece[] {
     curves.map((curve) => ({ curve, rank, bounds: boundsOf(curve), cuts: [] as number[] })),
   );
   const near = all.filter(({ bounds }) => touch(bounds, copies[0].bounds));
-  near.forEach((first, i) => {
-    for (const second of near.slice(i + 1)) {
-      if (first.rank === second.rank || !touch(first.bounds, second.bounds)) continue;
+  const [curvesAt, copiesAt] = [near, copies].map((list) => touchFinder(list.map(({ bounds }) => bounds)));
+  near.forEach((first) => {
+    for (const second of curvesAt(first.bounds).map((place) => near[place])) {
+      if (second.rank <= first.rank) continue;
       for (const point of meetings(first.curve, second.curve))
         for (const { curve, cuts } of [first, second]) cuts.push(parameterOf(curve, point));
     }
@@ -93,12 +82,13 @@ function boundaryOf(copies: Copy[]): Piece[] {
   return near.flatMap(({ curve, rank, cuts }) =>
     rangesBetween(0, endOf(curve), cuts).flatMap(([from, to]) => {
       const [[u, v], [du, dv]] = [positionAt, velocityAt].map((at) => at(curve, (from + to) / 2));
+      const ranks = copiesAt(boundsAt([u, v]));
       const [left, right] = [1, -1].map((side) => {
         const step = (side * ASIDE) / Math.hypot(du, dv);
-        return copies.map((copy) => contains(copy, [u - step * dv, v + step * du]));
+        return ranks.map((each) => contains(copies[each], [u - step * dv, v + step * du]));
       });
-      const [showsLeft, showsRight] = [left, right].map((inside) => inside.lastIndexOf(true) === 0);
-      const isLast = left.findLastIndex((inside, k) => inside !== right[k]) === rank;
+      const [showsLeft, showsRight] = [left, right].map((inside) => ranks[inside.lastIndexOf(true)] === 0);
+      const isLast = ranks.findLast((_, k) => left[k] !== right[k]) === rank;
       return showsLeft !== showsRight && isLast ? [{ curve, from, to, sign: showsLeft ? 1 : -1 }] : [];
     }),
   );
@@ -120,14 +110,16 @@ export function visibleBoundaries(shapes: PlainShape[], hand: number): Piece[][]
   const stated = shapes.map((shape) => copyOf(shape, [0, 0]).bounds);
   const areas = shapes.map(signedArea);
   const isEmpty = (k: number): boolean => Math.abs(areas[k]) < ASIDE * ASIDE;
-  return shapes.map(homeCopy).map((home, k) => {
+  const homes = shapes.map(homeCopy);
+  const touching = periodicTouchFinder(stated);
+  return homes.map((home, k) => {
     const [du, dv] = shapes[k].points[0].map((each) => -Math.round(each));
-    const later = shapes.flatMap((shape, j) =>
+    const later = touching(home.bounds).flatMap((j) =>
       j < k || isEmpty(j)
         ? []
         : shiftsOnto(home.bounds, stated[j])
             .filter(([u, v]) => j > k || u > du || (u === du && v > dv))
-            .map((shift) => copyOf(shape, shift)),
+            .map((shift) => copyOf(shapes[j], shift)),
     );
     if (later.length > 0 && !isEmpty(k)) return boundaryOf([home, ...later]);
     // A shape without area can grow, so its edges run as those of a rectangle do.
@@ -139,14 +131,11 @@ export function visibleBoundaries(shapes: PlainShape[], hand: number): Piece[][]
 /** Returns the number of the shape that shows at a point, or −1. */
 export function shapeFinder(shapes: PlainShape[]): (point: Point) => number {
   const copies = shapes.map((shape) => copyOf(shape, [0, 0]));
-  return ([u, v]) =>
-    copies.findLastIndex((copy) =>
-      shiftsOnto(
-        [
-          [u, u],
-          [v, v],
-        ],
-        copy.bounds,
-      ).some(([du, dv]) => contains(copy, [u - du, v - dv])),
-    );
+  const touching = periodicTouchFinder(copies.map(({ bounds }) => bounds));
+  return ([u, v]) => {
+    const at = boundsAt([u, v]);
+    const covers = (k: number): boolean =>
+      shiftsOnto(at, copies[k].bounds).some(([du, dv]) => contains(copies[k], [u - du, v - dv]));
+    return touching(at).findLast(covers) ?? -1;
+  };
 }

@@ -1,6 +1,7 @@
 import tf from '../backends/tfjs.cjs';
 import { InputError } from '../errors.js';
-import { exactSection, indicatorsOf, sampledSection, type CrossSection, type Cut } from '../geometry/cross-section.js';
+import { exactSection, sampledSection, type CrossSection, type Cut } from '../geometry/cross-section.js';
+import type { Strips } from '../geometry/grid.js';
 import { pointTransform, synthesise } from '../geometry/pixels.js';
 import { isBox } from '../geometry/shapes.js';
 import { variesAlong, type Leaf } from '../geometry/structure.js';
@@ -35,11 +36,11 @@ function toeplitz(size: number): Int32Array {
   return lists[0];
 }
 
-/** Each strip's convolution matrix along the grid's columns: [points · strips, size, size, 2]. */
-function stripMatrices(cells: Complex, along: Complex, device?: Device): Complex {
-  const coefficients = placed(matMul(transposed(cells), along), device);
-  const size = (columnsOf(along) + 1) / 2;
-  return take(tf.reshape(coefficients, [-1, columnsOf(along), 2]), toeplitz(size), [size, size]);
+/** Each strip's convolution matrix along `axis`: [points · strips, size, size, 2]. */
+function stripMatrices(cells: Complex, strips: Strips, axis: number, device?: Device): Complex {
+  const coefficients = placed(strips.along(cells, axis), device);
+  const size = (columnsOf(coefficients) + 1) / 2;
+  return take(tf.reshape(coefficients, [-1, columnsOf(coefficients), 2]), toeplitz(size), [size, size]);
 }
 
 /** Laurent's rule across the strips, on their matrices. */
@@ -50,26 +51,26 @@ const acrossStrips = (matrices: Complex, across: Complex): Complex =>
   );
 
 /** The inverse rule along `axis`, strip by strip, and then Laurent's across. Li, JOSA A 14, 2758 (1997). */
-function inverseRule(reciprocals: Complex, strips: Complex[], axis: number, device?: Device): Convolution {
+function inverseRule(reciprocals: Complex, strips: Strips, axis: number, device?: Device): Convolution {
   const turned = axis ? transposed : (each: Complex): Complex => each;
-  const inverted = inverse(stripMatrices(turned(reciprocals), strips[axis], device), SINGULAR);
-  return { table: turned(acrossStrips(inverted, strips[1 - axis])), inverseAxis: axis };
+  const inverted = inverse(stripMatrices(reciprocals, strips, axis, device), SINGULAR);
+  return { table: turned(acrossStrips(inverted, strips.transforms[1 - axis])), inverseAxis: axis };
 }
 
 /** Lines of a medium with εxy, where Dx and Ey are what is continuous. Li, J. Mod. Opt. 45, 1313 (1998). */
-function skewLines([[xx, xy], [yx, yy]]: Complex[][], [along, across]: Complex[], device?: Device): Convolution[][] {
+function skewLines([[xx, xy], [yx, yy]]: Complex[][], strips: Strips, device?: Device): Convolution[][] {
   const [inverted, ofY, intoY, rest] = [
     reciprocal(xx),
     divide(xy, xx),
     divide(yx, xx),
     minus(yy, divide(multiply(yx, xy), xx)),
-  ].map((cells) => stripMatrices(cells, along, device));
+  ].map((cells) => stripMatrices(cells, strips, 0, device));
   const normal = inverse(inverted, SINGULAR);
   const mixed = matMul(normal, ofY);
   return [
     [normal, mixed],
     [matMul(intoY, normal), plus(rest, matMul(intoY, mixed))],
-  ].map((row) => row.map((matrix) => ({ table: acrossStrips(matrix, across), inverseAxis: 0 })));
+  ].map((row) => row.map((matrix) => ({ table: acrossStrips(matrix, strips.transforms[1]), inverseAxis: 0 })));
 }
 
 /** The cells and the tables of a tensor's components. Equal components share them. */
@@ -122,7 +123,7 @@ function prepare(cut: Cut, rule: Factorization, harmonics: Harmonics): Prepared 
   const stated = exactSection(cut);
   if (rule === 'laurent' || (rule === 'li' && !staircase)) return { rule, section: stated, patterns: [] };
 
-  const patterns = indicatorsOf(layer).map((values) => stated.transform(stated.paint(values)));
+  const patterns = stated.indicators();
   const isFieldRule = FIELD_RULES.includes(rule as FieldRule);
   const section = isFieldRule ? stated : sampledSection(cut, staircase ? 'rectangles' : 'samples');
   if (patterns.length === 0) return { rule: 'laurent', section, patterns };
@@ -171,7 +172,7 @@ function constitutiveOf(
     // Within a pixel, the field across an edge sees the harmonic mean of the media, and along it the arithmetic one.
     const means = tensors.map(isotropicPart);
     const excess = minus(section.paint(means), reciprocal(section.paint(means.map(reciprocal))));
-    const centres = section.strips!.map(({ shape }, axis) => pointTransform(shape[1]!, highest[axis]));
+    const centres = section.strips!.transforms.map(({ shape }, axis) => pointTransform(shape[1]!, highest[axis]));
     cells = mapBlocks(projector, (table, i, j) =>
       rule === 'li' && i !== j
         ? stated.cells[i][j]
@@ -179,7 +180,7 @@ function constitutiveOf(
     );
   }
   // Along an axis without edges the two rules are the same.
-  const edges = [1, 2].map((axis) => rule === 'li' && zz.shape[axis] > 1);
+  const edges = [0, 1].map((axis) => rule === 'li' && section.strips!.transforms[axis].shape[1]! > 1);
   if (skew && edges[0] && !edges[1])
     return { ...common, blocks: skewLines(cells as Complex[][], section.strips!, device) };
   return {

@@ -1,6 +1,6 @@
 // npm run bench [-- peers [ROW…] | cost [ROW…] | limits | methods [ENTRY…] | features | discs | metagratings FOLDER |
 //   nist FOLDER [rows | dies] | instruments FOLDER SILICON | coverage | search | gds | design [FILE] |
-//   sweeps [scaling | memory | limits] | finite | --backend tensorflow [ENTRY…]]
+//   sweeps [scaling | memory | limits] | shapes [KIND…] | finite | --backend tensorflow [ENTRY…]]
 // Tables go to standard output, progress to standard error.
 import { availableParallelism, cpus } from 'node:os';
 import { compare } from './comparison.js';
@@ -16,6 +16,7 @@ import { limits } from './limits.js';
 import { metagratings } from './metagratings.js';
 import { methods } from './methods.js';
 import { nist } from './nist.js';
+import { shapes } from './shapes.js';
 import { coverage, search } from './statistics.js';
 import { sweeps } from './sweeps.js';
 
@@ -26,6 +27,7 @@ const PARTS = new Map(
     limits,
     methods,
     features,
+    shapes,
     discs,
     metagratings,
     nist,
