@@ -37,9 +37,15 @@ async function run({ folder, file }, env) {
 
 const files = folders.flatMap((selected) => {
   const [folder, name] = selected.split('/');
-  return readdirSync(join('test', folder))
-    .filter((file) => (name ? file === `${name}.test.js` : file.endsWith('.test.js')))
-    .map((file) => ({ folder, file }));
+  const matching = (found.some((entry) => entry.name === folder) ? readdirSync(join('test', folder)) : []).filter(
+    (file) => (name ? file === `${name}.test.js` : file.endsWith('.test.js')),
+  );
+  // Beside others that pass, a misspelt name would go unnoticed.
+  if (matching.length === 0 && process.argv.length > 2) {
+    console.error(`No test file matches ${selected}; give a folder of test/, or a file as folder/name.`);
+    process.exit(2);
+  }
+  return matching.map((file) => ({ folder, file }));
 });
 for (const file of files.filter(({ folder }) => THREADED.includes(folder))) await run(file, {});
 const waiting = files.filter(({ folder }) => !THREADED.includes(folder));
