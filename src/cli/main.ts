@@ -179,6 +179,7 @@ scenarioCommand('plot', 'draw the structure, a spectrum, its derivatives, the or
   .option('--y <place>', 'of the plane xz', finiteNumber)
   .option('--z <depth>', 'of the plane xy', finiteNumber)
   .option('--wavelength <value>', "in place of the scenario's", positiveNumber)
+  .option('--energy <eV>', 'of a photon, in place of a wavelength', positiveNumber)
   .option('--theta <degrees>', "in place of the scenario's", finiteNumber)
   .option('--phi <degrees>', "in place of the scenario's", finiteNumber)
   .addOption(new Option('--polarization <name>', "in place of the scenario's").choices(NAMED_POLARIZATIONS))

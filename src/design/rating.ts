@@ -7,7 +7,7 @@ import { exact, valueOf, valuesOf } from '../linalg/exact.js';
 import { linearize } from '../linalg/linearize.js';
 import { scoped } from '../linalg/tree.js';
 import { withTwiceTheSlices } from '../metrology/setup.js';
-import { readAxis, type Light } from '../rcwa/light.js';
+import { readWavelengths, type Light } from '../rcwa/light.js';
 import { readProblem } from '../rcwa/problem.js';
 import { checkOptions, type Listeners, type SolverOptions } from '../rcwa/settings.js';
 import { solutionOf, type Solution } from '../rcwa/solution.js';
@@ -91,17 +91,16 @@ export class Rater {
       const etched = space.grids.map((grid, k) => [grid.name, grown(densities[k], grid, moves[k])]);
       const scope = { ...named, ...Object.fromEntries(etched) };
       const light = made(model.light ?? {}, scope) as Light;
-      if (light.wavelength === undefined) throw new InputError('light.wavelength', 'is missing');
       const options = { ...solver, onWarning: this.listeners.onWarning };
       const structure = structureIn(model, scope);
       const solution = (finer ? solveWithTwiceTheSlices : solve)(structure, light, options);
       const resonancesNear: Circumstance['resonancesNear'] = (wavelength) =>
         solveResonances(
           structure,
-          { ...light, wavelength: wavelength ?? light.wavelength },
+          wavelength === undefined ? light : { ...light, wavelength, energy: undefined },
           holding(options, solution.truncation),
         ).resonances;
-      const wavelengths = readAxis(light.wavelength, 'light.wavelength').size;
+      const wavelengths = readWavelengths(light, structure.unit).size;
       return {
         truncation: solution.truncation,
         ratings: terms.map((term) => term.rate(solution, scope, { wavelengths, resonancesNear })),

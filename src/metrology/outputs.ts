@@ -44,7 +44,13 @@ export function evaluateOutputs(
   const foreign = ['farField', 'collected'].find(
     (name) => !offered.includes(name) && Object.hasOwn(outputs ?? {}, name),
   );
-  if (foreign) throw new InputError(`outputs.${foreign}`, 'needs a finite target; give finite: {lines}');
+  if (foreign)
+    throw new InputError(
+      `outputs.${foreign}`,
+      'jones' in solution
+        ? 'needs a finite target; give finite: {lines}'
+        : 'is for a finite target under a plane wave; the only output of a beam or a dipole is fields',
+    );
   checkKeys(outputs, 'outputs', offered);
   const entries = Object.entries(outputs).flatMap(([name, requests]) => {
     const method = (solution as Record<string, (argument?: unknown) => tf.TensorContainer>)[name];

@@ -3,7 +3,7 @@ import { InputError } from '../errors.js';
 import { valuesOf } from '../linalg/exact.js';
 import { checkChoice, checkKeys } from '../linalg/input.js';
 import { scoped } from '../linalg/tree.js';
-import { readLight, type Light } from '../rcwa/light.js';
+import { readAxis, readLight, spectralAxis, type Light } from '../rcwa/light.js';
 import { isLinear, POLARIZATIONS } from '../rcwa/polarization.js';
 import { experimentOf, type Experiment } from './experiment.js';
 import { COORDINATES, isPower, readSigmas, type MeasuredRow, type Measurement, type Sigmas } from './measurement.js';
@@ -21,16 +21,22 @@ export interface Plan<Name extends string = string>
 function plannedPoints(model: CheckedModel, chosen: Variable[]): MeasuredRow[] {
   return scoped(() => {
     const pointsAt = (values: tf.Tensor[]): ReturnType<typeof readLight>['points'] => {
-      const { light } = model.at(chosen, values);
-      if (light.wavelength === undefined) throw new InputError('light.wavelength', 'is missing, and a plan needs it');
-      return readLight(light as Light).points;
+      const { light, structure } = model.at(chosen, values);
+      if (spectralAxis(light) === undefined)
+        throw new InputError('light.wavelength', 'is missing, and a plan needs it');
+      return readLight(light, structure?.unit).points;
     };
     const [points, ...slopes] = withSlopes(pointsAt, chosen);
     const { light } = model.at([], []);
-    const listed = COORDINATES.filter((name) => readLight({ wavelength: 1, phi: light[name] }).shape.length > 0);
+    const keyOf = (name: keyof typeof points): keyof typeof points | 'energy' =>
+      name === 'wavelength' && light.energy !== undefined ? 'energy' : name;
+    const listed = COORDINATES.filter((name) => readAxis(light[keyOf(name)] ?? 0, name).rank > 0);
     const moving = listed.find((name) => slopes.some((each) => valuesOf(each[name]).some(Boolean)));
     if (moving)
-      throw new InputError(`light.${moving}`, 'a plan takes a list of constants; use an offset of its instrument');
+      throw new InputError(
+        `light.${keyOf(moving)}`,
+        'a plan takes a list of constants; use an offset of its instrument',
+      );
     const columns = listed.map((name) => [name, valuesOf(points[name])] as const);
     return Array.from({ length: points.wavelength.size }, (_, point) =>
       Object.fromEntries(columns.map(([name, values]) => [name, values[point]])),

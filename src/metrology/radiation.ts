@@ -3,7 +3,7 @@ import { InputError } from '../errors.js';
 import { valuesOf } from '../linalg/exact.js';
 import { checkKeys } from '../linalg/input.js';
 import { mapTensors, scoped } from '../linalg/tree.js';
-import { readLight, type Light } from '../rcwa/light.js';
+import { readLight, readWavelengths, type Light } from '../rcwa/light.js';
 import { POLARIZATIONS, type Polarization } from '../rcwa/polarization.js';
 import type { Listeners } from '../rcwa/settings.js';
 import type { Truncation } from '../rcwa/truncation.js';
@@ -16,9 +16,11 @@ export type SourceValues = { outputs?: OutputValues } & (
   Record<'R' | 'T' | 'A', number> | Record<'emitted' | 'up' | 'down', number>
 );
 
-export type SourceRow = SourceValues & { wavelength: number; gradient?: Record<string, SourceValues> } & (
-    { theta: number; phi: number; polarization: Polarization | 'radial' | 'azimuthal' } | { moment: Moment }
-  );
+export type SourceRow = SourceValues & {
+  wavelength: number;
+  energy?: number;
+  gradient?: Record<string, SourceValues>;
+} & ({ theta: number; phi: number; polarization: Polarization | 'radial' | 'azimuthal' } | { moment: Moment });
 
 export interface SourceResults {
   results: SourceRow[];
@@ -40,7 +42,7 @@ export async function radiate<Name extends string>(
     checkKeys(start.source, 'source', ['beam', 'dipole']);
     const { beam, dipole } = start.source!;
     if (!beam === !dipole) throw new InputError('source', 'give either beam or dipole');
-    if (start.light?.wavelength === undefined) throw new InputError('light.wavelength', 'is missing');
+    const { points, shape, energy } = readLight(start.light, start.structure?.unit);
     let truncation!: Truncation;
 
     const evaluate = (parameters: tf.Tensor[]): { powers: Record<string, tf.Tensor>; outputs: OutputTensors } => {
@@ -53,7 +55,7 @@ export async function radiate<Name extends string>(
         const moment = [source!.dipole.moment ?? ['x', 'y', 'z']].flat() as Moment[];
         const { emitted, up, down, ...rest } = solveDipole(
           structure,
-          light as Light,
+          { ...light, energy: undefined, wavelength: readWavelengths(light, structure.unit) } as Light,
           { ...source!.dipole, moment },
           options,
         );
@@ -64,7 +66,6 @@ export async function radiate<Name extends string>(
       return { powers: { R, T, A }, outputs: withFields(rest) };
     };
 
-    const { points, shape } = readLight(start.light as Light);
     const readers = withSlopes(evaluate, chosen).map(({ powers, outputs }) => {
       const lists = Object.entries(powers).map(([name, tensor]) => [name, valuesOf(tensor)] as const);
       const withColumns = beam?.polarization
@@ -80,6 +81,7 @@ export async function radiate<Name extends string>(
       };
     });
     const [wavelengths, theta, phi] = [points.wavelength, points.theta, points.phi].map(valuesOf);
+    const energies = energy && valuesOf(energy);
     const columns = plain(
       [
         dipole ? (dipole.moment ?? ['x', 'y', 'z']) : (beam!.polarization ?? start.light.polarization ?? POLARIZATIONS),
@@ -88,6 +90,7 @@ export async function radiate<Name extends string>(
     const results = Array.from(wavelengths).flatMap((wavelength, point) =>
       columns.map((label, column) => ({
         wavelength,
+        ...(energies && { energy: energies[point] }),
         ...(dipole ? { moment: label } : { theta: theta[point], phi: phi[point], polarization: label }),
         ...readers[0](point, column),
         ...(sensitivity && {

@@ -3,7 +3,7 @@ import { InputError } from '../errors.js';
 import { valueOf, valuesOf } from '../linalg/exact.js';
 import { checkKeys, checkList, checkValues, checkWhole } from '../linalg/input.js';
 import { scoped } from '../linalg/tree.js';
-import { readLight, type Light } from '../rcwa/light.js';
+import { readLight, spectralAxis, type Light, type Points } from '../rcwa/light.js';
 import type { Listeners } from '../rcwa/settings.js';
 import { holding, type Truncation } from '../rcwa/truncation.js';
 import { solveResonances, type Resonance, type ResonanceOptions } from '../resonances/solve.js';
@@ -48,9 +48,12 @@ const valuesIn = ({ wavelength, Q, frequency }: Resonance): PoleValues => ({
 
 function lightOf(checked: CheckedModel, ...at: Parameters<CheckedModel['at']>): Light {
   const { light } = checked.at(...at);
-  if (light.wavelength === undefined) throw new InputError('light.wavelength', 'is missing; it says where to look');
-  return light as Light;
+  if (spectralAxis(light) === undefined) throw new InputError('light.wavelength', 'is missing; it says where to look');
+  return light;
 }
+
+/** They do not depend on the unit. */
+const anglesIn = (light: Light): Pick<Points, 'theta' | 'phi'> => readLight(light, 'nm').points;
 
 /** The resonances of a model, at each of its angles. With `gradient`, also their derivatives by every parameter. */
 export async function resonances<Name extends string>(
@@ -67,7 +70,7 @@ export async function resonances<Name extends string>(
     scoped(() => {
       const solveAt = (values: tf.Tensor[]): Resonance[] => {
         const light = lightOf(checked, chosen, values);
-        const { points } = readLight(light);
+        const points = anglesIn(light);
         const [own, azimuth] = [points.theta, points.phi].map((each) => each.slice(point, 1).reshape([]));
         const settings = { ...model.solver, ...listeners, all: options.all, minQ: options.minQ };
         const found = solveResonances(
@@ -93,7 +96,7 @@ export async function resonances<Name extends string>(
 
 /** Each distinct direction of the light, and the first point that has it. */
 function anglesOf(light: Light): { theta: number; phi: number; point: number }[] {
-  const { points } = readLight(light);
+  const points = anglesIn(light);
   const [theta, phi] = [points.theta, points.phi].map(valuesOf);
   const all = Array.from(theta, (_, point) => ({ theta: theta[point], phi: phi[point], point }));
   return [...new Map(all.toReversed().map((each) => [`${each.theta} ${each.phi}`, each])).values()].sort(
@@ -138,7 +141,7 @@ export async function bands<Name extends string>(model: Model<Name>, listeners: 
   const found = points.map((point, k) =>
     scoped(() => {
       listeners.onProgress?.({ stage: `wavevector ${k + 1} of ${points.length}`, fraction: k / points.length });
-      const { wavelength, polarization } = lightOf(checked, [], []);
+      const { wavelength, energy, polarization } = lightOf(checked, [], []);
       const solver = truncation ? holding(model.solver, truncation) : model.solver;
       const options = {
         ...solver,
@@ -147,7 +150,7 @@ export async function bands<Name extends string>(model: Model<Name>, listeners: 
         wavevector: point.wavevector as [number, number],
         onWarning,
       };
-      const light = { wavelength, ...(axis >= 0 && { polarization, phi: 90 * axis }) };
+      const light = { wavelength, energy, ...(axis >= 0 && { polarization, phi: 90 * axis }) };
       const solved = solveResonances(checked.at([], []).structure, light, options);
       truncation ??= solved.truncation;
       return {

@@ -1,5 +1,4 @@
 import tf from '../backends/tfjs.cjs';
-import { InputError } from '../errors.js';
 import { isFiniteProblem, withFinite } from '../finite/settings.js';
 import { finiteSolution } from '../finite/solve.js';
 import { valuesOf } from '../linalg/exact.js';
@@ -30,7 +29,8 @@ import { pointJacobian, type Observation, type Table } from './point-jacobian.js
 export interface Values {
   R: number;
   T: number;
-  A: number;
+  /** A finite target has none, since its orders do not hold all of the light that it scatters. */
+  A?: number;
   psi: number | null;
   delta: number | null;
   /** The specular order, and every order that carries power in any row. */
@@ -41,6 +41,8 @@ export interface Values {
 
 export interface Row extends Values {
   wavelength: number;
+  /** In eV, if the light is stated by it. */
+  energy?: number;
   theta: number;
   phi: number;
   polarization: Polarization;
@@ -66,8 +68,7 @@ const statedIn = ({ polarization = POLARIZATIONS }: Partial<Light>): Polarizatio
 /** Ψ and Δ belong to every row, so both s and p are always solved. */
 export function problemAt(model: CheckedModel, chosen: Variable[], values: tf.Tensor[]): Problem {
   const { structure, light } = model.at(chosen, values);
-  if (light?.wavelength === undefined) throw new InputError('light.wavelength', 'is missing');
-  const polarization = readPolarizations(light.polarization).states ? statedIn(light) : POLARIZATIONS;
+  const polarization = readPolarizations(light?.polarization).states ? statedIn(light) : POLARIZATIONS;
   return withFinite(readProblem(structure, { ...light, polarization } as Light), model.finite);
 }
 
@@ -133,7 +134,7 @@ function rowsOf(
     return {
       R,
       T,
-      A: +!layer - R - T,
+      ...(!isFiniteProblem(problem) && { A: +!layer - R - T }),
       psi,
       delta,
       orders,
@@ -142,12 +143,20 @@ function rowsOf(
   };
 
   const [wavelengths, theta, phi] = [problem.points.wavelength, problem.points.theta, problem.points.phi].map(valuesOf);
+  const energies = problem.energy && valuesOf(problem.energy);
   const stated = plain(statedIn(model.at([], []).light));
   return Array.from(wavelengths).flatMap((wavelength, point) =>
     stated.map((polarization, k) => {
       const column = !problem.states && isLinear(polarization) ? POLARIZATIONS.indexOf(polarization) : k;
       return {
-        row: { wavelength, theta: theta[point], phi: phi[point], polarization, ...valuesAt(0, point, column) },
+        row: {
+          wavelength,
+          ...(energies && { energy: energies[point] }),
+          theta: theta[point],
+          phi: phi[point],
+          polarization,
+          ...valuesAt(0, point, column),
+        },
         derivatives: table.derivatives.map((_, parameter) => valuesAt(parameter + 1, point, column)),
       };
     }),

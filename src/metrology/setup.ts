@@ -8,7 +8,15 @@ import { real } from '../linalg/complex.js';
 import { exact, valueOf } from '../linalg/exact.js';
 import { checkChoice, checkKeys, NumberReader } from '../linalg/input.js';
 import { scoped } from '../linalg/tree.js';
-import { LIGHT_KEYS, RANGES, readAxis, type Light, type Points } from '../rcwa/light.js';
+import {
+  checkLightKeys,
+  RANGES,
+  readAxis,
+  readWavelengths,
+  spectralAxis,
+  type Light,
+  type Points,
+} from '../rcwa/light.js';
 import { readProblem } from '../rcwa/problem.js';
 import type { Settings } from '../rcwa/settings.js';
 import { channelsFor, type RayProblem } from './channels.js';
@@ -49,13 +57,17 @@ export function withTwiceTheSlices(stratum: Stratum): Stratum {
 }
 
 /** What rows leave open comes from the model's light. */
-function pointsOf(firsts: Datum[], light: Partial<Light>): Points {
+function pointsOf(firsts: Datum[], light: Partial<Light>, unit: Structure['unit']): Points {
   const [wavelength, theta, phi] = COORDINATES.map((name) => {
     const stated = exact(firsts.map(({ row }) => row[name] ?? 0));
     const open = firsts.find(({ row }) => row[name] === undefined);
     if (!open) return stated;
-    const fallback = light[name] ?? (name === 'wavelength' ? undefined : 0);
-    const value = fallback === undefined ? undefined : readAxis(fallback, `light.${name}`, RANGES[name]);
+    const value =
+      name !== 'wavelength'
+        ? readAxis(light[name] ?? 0, `light.${name}`, RANGES[name])
+        : spectralAxis(light) === undefined
+          ? undefined
+          : readWavelengths(light, unit);
     if (value?.size !== 1)
       throw new InputError(open.key, `has no ${name}: add that column, or set light.${name} to one value`);
     return plus(stated, product(value, exact(firsts.map(({ row }) => +(row[name] === undefined)))));
@@ -80,7 +92,7 @@ export function setupOf(
   const widths = firsts.map(({ row }) => row.bandwidth);
   const channels = scoped(() => {
     const light = model.maker([], [])(stated);
-    checkKeys(light, 'light', LIGHT_KEYS);
+    checkLightKeys(light);
     return channelsFor(data, light.polarization);
   });
 
@@ -109,7 +121,7 @@ export function setupOf(
         return tf.sqrt(real(halfSpaces[side].permittivity));
       });
     const context = { widths, indexAt, fromBelow: side === 'substrate', key: instrumentKey };
-    return { structure, side, instrument, rays: raysOf(pointsOf(firsts, light), instrument, context) };
+    return { structure, side, instrument, rays: raysOf(pointsOf(firsts, light, structure?.unit), instrument, context) };
   }
 
   let weights: number[];
@@ -151,13 +163,11 @@ export function setupOf(
     },
     coordinates: (x) =>
       scoped(() => {
-        const points = pointsOf(
-          firsts,
-          model.maker(
-            free,
-            x.map((value) => exact(value)),
-          )(stated),
+        const made = model.maker(
+          free,
+          x.map((value) => exact(value)),
         );
+        const points = pointsOf(firsts, made(stated), made(source.structure)?.unit);
         const axes = COORDINATES.map((name) => points[name].dataSync());
         return pointOf.map((point) => axes.map((axis) => axis[point]));
       }),

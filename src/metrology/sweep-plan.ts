@@ -96,7 +96,7 @@ export function readSweepPlan(stated: unknown, variables: Variable[]): SweepPlan
     );
   const names = variables.map(({ name }) => name);
   const methods = Object.keys(stated).filter((key) => !names.includes(key));
-  const light = methods.find((key) => ['wavelength', 'theta', 'phi'].includes(key));
+  const light = methods.find((key) => ['wavelength', 'energy', 'theta', 'phi'].includes(key));
   if (light) throw new InputError(`sweep.${light}`, `is no parameter; declare one, and give it to light.${light}`);
   for (const key of methods) checkChoice(key, 'sweep', [...names, ...SAMPLERS]);
   if (methods.length > 1) throw new InputError('sweep', `give either ${SAMPLERS.join(' or ')}`);

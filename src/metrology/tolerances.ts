@@ -25,9 +25,10 @@ export interface ToleranceRow extends Row {
 
 /** Applies `reduce` to each number across `all`. An order that a row does not list carries no power. */
 function across(all: Values[], reduce: (numbers: number[], isDelta: boolean) => number): Values {
-  const [R, T, A] = (['R', 'T', 'A'] as const).map((name) =>
+  const powers = (['R', 'T', 'A'] as const).filter((name) => name in all[0]);
+  const [R, T, A] = powers.map((name) =>
     reduce(
-      all.map((each) => each[name]),
+      all.map((each) => each[name]!),
       false,
     ),
   );
@@ -50,7 +51,7 @@ function across(all: Values[], reduce: (numbers: number[], isDelta: boolean) => 
     );
     return { m, n, R, T };
   });
-  return { R, T, A, psi, delta, orders };
+  return { R, T, ...(A !== undefined && { A }), psi, delta, orders };
 }
 
 function sampledFrom(drawn: Row[], { delta: nominal }: Row): ToleranceRow['sampled'] {

@@ -1,6 +1,7 @@
 import tf from '../backends/tfjs.cjs';
 import { InputError } from '../errors.js';
 import { SIDES, type Side } from '../geometry/structure.js';
+import { over } from '../linalg/arithmetic.js';
 import { broadcast } from '../linalg/complex.js';
 import { exact, valuesOf } from '../linalg/exact.js';
 import {
@@ -14,6 +15,8 @@ import {
   type Range,
   type Scalar,
 } from '../linalg/input.js';
+import { PLANCK_LIGHT } from '../materials/oscillators.js';
+import { UNITS, type Unit } from '../materials/types.js';
 import { readPolarizations, type CheckedPolarizations, type Polarization } from './polarization.js';
 
 /** One value, or an axis of values: a list, a vector, or an evenly spaced range with both ends. */
@@ -21,11 +24,14 @@ export type Axis =
   Scalar | readonly Scalar[] | Float64Array | Float32Array | { from: Scalar; to: Scalar; count: number };
 
 /**
- * Results have an axis for each of `wavelength`, `theta`, `phi` and `polarization` that is not a single value, in that
- * order. Angles are in degrees.
+ * Results have an axis for each of `wavelength` or `energy`, `theta`, `phi` and `polarization` that is not a single
+ * value, in that order. Angles are in degrees.
  */
 export interface Light {
-  wavelength: Axis;
+  /** In vacuum, in the structure's unit. */
+  wavelength?: Axis;
+  /** Of a photon, in eV, in place of `wavelength`. */
+  energy?: Axis;
   theta?: Axis;
   phi?: Axis;
   /** By default ['s', 'p']. */
@@ -41,13 +47,15 @@ export type Points = { wavelength: tf.Tensor; theta: tf.Tensor; phi: tf.Tensor }
 
 export type CheckedLight = CheckedPolarizations & {
   points: Points;
+  /** [points], if the light is stated by it. */
+  energy?: tf.Tensor;
   /** The axes into which the points fold. */
   shape: number[];
   side: Side;
   polarizationAxis: boolean;
 };
 
-export const LIGHT_KEYS = ['wavelength', 'theta', 'phi', 'polarization', 'side', 'paired'];
+const LIGHT_KEYS = ['wavelength', 'energy', 'theta', 'phi', 'polarization', 'side', 'paired'];
 export const MAX_POINTS = 10_000_000;
 
 export const RANGES: Record<keyof Points, Range | undefined> = {
@@ -83,15 +91,36 @@ export function readAxis(axis: Axis, key: string, range?: Range): tf.Tensor {
   return values;
 }
 
-export function readLight(light: Light): CheckedLight {
+export function checkLightKeys(light: Light): void {
   checkKeys(light, 'light', LIGHT_KEYS);
+  if (light.wavelength !== undefined && light.energy !== undefined)
+    throw new InputError('light', 'give either wavelength or energy');
+}
+
+/** The wavelengths or the photon energies, whichever the light states. */
+export const spectralAxis = ({ wavelength, energy }: Light): Axis | undefined => wavelength ?? energy;
+
+/** The light's wavelengths in `unit`, as `readAxis` gives them. */
+export function readWavelengths(light: Light, unit: Unit = 'nm'): tf.Tensor {
+  const axis = spectralAxis(light);
+  if (axis === undefined) throw new InputError('light.wavelength', 'is missing; give it, or light.energy in eV');
+  if (light.energy === undefined) return readAxis(axis, 'light.wavelength', POSITIVE);
+  checkChoice(unit, 'unit', Object.keys(UNITS));
+  const wavelengths = over(PLANCK_LIGHT / UNITS[unit], readAxis(axis, 'light.energy', POSITIVE));
+  checkValues(valuesOf(wavelengths), 'light.energy: its wavelength');
+  return wavelengths;
+}
+
+/** `unit` is the structure's. */
+export function readLight(light: Light, unit: Unit | undefined): CheckedLight {
+  checkLightKeys(light);
   checkChoice(light.paired ?? false, 'light.paired', [true, false]);
   const { side = SIDES[0], polarization } = light;
   checkChoice(side, 'light.side', SIDES);
-  const stated = { wavelength: light.wavelength, theta: light.theta ?? 0, phi: light.phi ?? 0 };
-  const axes = (['wavelength', 'theta', 'phi'] as const).map((name) =>
-    readAxis(stated[name], `light.${name}`, RANGES[name]),
-  );
+  const axes = [
+    readWavelengths(light, unit),
+    ...(['theta', 'phi'] as const).map((name) => readAxis(light[name] ?? 0, `light.${name}`, RANGES[name])),
+  ];
   const lengths = axes.flatMap(({ shape }) => shape);
   if (light.paired && new Set(lengths).size > 1) {
     throw new InputError('light', `paired lists must have one length, but have ${lengths.join(', ')}`);
@@ -101,13 +130,14 @@ export function readLight(light: Light): CheckedLight {
   if (count > MAX_POINTS) throw new InputError('light', `has ${count} combinations; the limit is ${MAX_POINTS}`);
 
   const grid = axes.map(({ size }) => size);
-  const [wavelength, theta, phi] = axes.map((values, axis) =>
+  const atPoints = (values: tf.Tensor, axis: number): tf.Tensor =>
     light.paired
       ? broadcast(values, [count])
-      : tf.reshape(broadcast(tf.reshape(values, [1, 1, 1].with(axis, values.size)), grid), [count]),
-  );
+      : tf.reshape(broadcast(tf.reshape(values, [1, 1, 1].with(axis, values.size)), grid), [count]);
+  const [wavelength, theta, phi] = axes.map(atPoints);
   return {
     points: { wavelength, theta, phi },
+    ...(light.energy !== undefined && { energy: atPoints(readAxis(light.energy, 'light.energy'), 0) }),
     shape,
     side,
     ...readPolarizations(polarization),

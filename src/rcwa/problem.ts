@@ -9,11 +9,11 @@ import { readLight, type CheckedLight, type Light } from './light.js';
 /** A checked structure under checked light. Every tensor's first axis has length 1, or one entry for each point. */
 export type Problem = CheckedStructure & CheckedLight;
 
-function readLightOnBackend(light: Light): CheckedLight {
+function readLightOnBackend(light: Light, unit: Structure['unit']): CheckedLight {
   if (tf.getBackend() !== BACKEND_NAME) {
     throw new InputError('backend', `TensorFlow.js is on "${tf.getBackend()}"; call tf.setBackend('${BACKEND_NAME}')`);
   }
-  return readLight(light);
+  return readLight(light, unit);
 }
 
 /**
@@ -21,7 +21,7 @@ function readLightOnBackend(light: Light): CheckedLight {
  * `lit`, no light comes from outside, and both half-spaces may absorb.
  */
 export function readProblem(structure: Structure, light: Light, { scalarsOnly = false, lit = true } = {}): Problem {
-  const checkedLight = readLightOnBackend(light);
+  const checkedLight = readLightOnBackend(light, structure?.unit);
   const wavelength = tf.reshape(checkedLight.points.wavelength, checkedLight.shape);
   return {
     ...readStructure(structure, new NumberReader(wavelength, scalarsOnly), lit ? checkedLight.side : undefined),

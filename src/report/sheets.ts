@@ -18,8 +18,9 @@ function sheetOf(records: object[]): Sheet {
   return { header, rows: entries.map((record) => header.map((name) => record.get(name))) };
 }
 
-const lightOf = ({ wavelength, theta, phi, polarization }: Row): object => ({
+const lightOf = ({ wavelength, energy, theta, phi, polarization }: Row): object => ({
   wavelength,
+  energy,
   theta,
   phi,
   polarization: stateName(polarization),

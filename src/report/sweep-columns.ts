@@ -6,7 +6,7 @@ import { stateName } from './text.js';
 
 type Part = Record<string, unknown> & { orders?: Record<string, number>[]; gradient?: Record<string, Part> };
 
-export const LIGHT = ['wavelength', 'theta', 'phi'];
+export const LIGHT = ['wavelength', 'energy', 'theta', 'phi'];
 
 /** A row's numbers, null where one is undefined: R, R_1_0 for an order, and dR_dwidth for a derivative. */
 export function numbersOf(row: object, byOrder: boolean): Map<string, number | null> {
@@ -51,11 +51,14 @@ export function layoutOf(points: Iterable<SweepPoint>, byOrder: boolean): Layout
   let [count, names, first] = [0, [] as string[], undefined as SweepPoint['results']];
   const lightOf = (rows: object[], axis: string): number[] => rows.map((row) => (row as Record<string, number>)[axis]);
   const shared = new Set(LIGHT);
-  for (const { parameters, results } of points) {
+  for (const { parameters, results, truncation } of points) {
     if (count++ === 0) names = Object.keys(parameters);
     if (!results) continue;
     first ??= results;
-    for (const row of results) for (const name of numbersOf(row, byOrder).keys()) quantities.add(name);
+    // Older files have 1 − R − T of a finite target under the name of the absorptance.
+    const isMeaningful = (name: string): boolean => !(truncation && 'finite' in truncation && /^(A$|dA_d)/.test(name));
+    for (const row of results)
+      for (const name of numbersOf(row, byOrder).keys()) if (isMeaningful(name)) quantities.add(name);
     for (const axis of shared) if (`${lightOf(results, axis)}` !== `${lightOf(first, axis)}`) shared.delete(axis);
   }
   const state = first && 'moment' in first[0] ? 'moment' : 'polarization';

@@ -20,5 +20,14 @@ export function fixed(value: number | null, decimals: number): string {
   return Number(text) === 0 ? text.replace('-', '') : text;
 }
 
+/** An amplitude or a difference of powers that is smaller than this may be nothing but rounding. */
+export const ROUNDING = 1e-10;
+
+/** As `fixed`, but with an exponent where that keeps more digits of a faint value. */
+export const significant = (value: number | null, decimals: number): string =>
+  value && Math.abs(value) < 10 ** -Math.floor(decimals / 2)
+    ? value.toExponential(Math.ceil(decimals / 2))
+    : fixed(value, decimals);
+
 export const scientific = (value: number | null): string =>
   value === null ? '-' : value === 0 ? '0' : value.toExponential(4);

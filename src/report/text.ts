@@ -5,9 +5,7 @@ import type { SourceResults, SourceRow, SourceValues } from '../metrology/radiat
 import type { BuiltInMaterial } from '../materials/built-in.js';
 import type { Circumstances, Results, Row, SensitivityRow, Values } from '../metrology/results.js';
 import type { ToleranceRow } from '../metrology/tolerances.js';
-import { fixed, scientific, short, table } from './table.js';
-
-const LIGHT = ['wavelength', 'theta', 'phi', 'pol'];
+import { fixed, ROUNDING, scientific, short, significant, table } from './table.js';
 
 /** A polarization or a moment, by its name or its parts. */
 export const stateName = (state: string | object): string =>
@@ -23,12 +21,28 @@ export const stateName = (state: string | object): string =>
         )
         .join(' ');
 
-const lightOf = (row: Pick<Row, 'wavelength' | 'theta' | 'phi'> & { polarization: string | object }): string[] => [
-  short(row.wavelength),
-  short(row.theta),
-  short(row.phi),
-  stateName(row.polarization),
+type Labelled = Row | SourceRow;
+
+/** The header of the columns that `lightOf` fills. */
+const lightHeader = ([first]: Labelled[]): string[] => [
+  'wavelength',
+  ...(first.energy === undefined ? [] : ['energy']),
+  ...('moment' in first ? ['moment'] : ['theta', 'phi', 'pol']),
 ];
+
+const lightOf = (row: Labelled): string[] => [
+  short(row.wavelength),
+  ...(row.energy === undefined ? [] : [short(row.energy)]),
+  ...('moment' in row ? [stateName(row.moment)] : [short(row.theta), short(row.phi), stateName(row.polarization)]),
+];
+
+type Format = (value: number | null, name: string) => string;
+
+/** A is a difference, so it is exact to fewer places than R and T. */
+const asResult: Format = (value, name) =>
+  name === 'psi' || name === 'delta'
+    ? fixed(value, 4)
+    : significant(name === 'A' && Math.abs(value!) < ROUNDING ? 0 : value, 6);
 
 const moreInJson = ([first]: { outputs?: object }[]): string =>
   first.outputs ? `\nThe outputs (${Object.keys(first.outputs).join(', ')}) are printed with --json.` : '';
@@ -59,26 +73,20 @@ interface Entry {
 }
 
 /** Either the totals with Ψ and Δ, or a line for each order that is not zero. */
-function valuesTable(
-  labels: string[],
-  entries: Entry[],
-  byOrder: boolean,
-  prefix: string,
-  format: (value: number | null, decimals: number) => string,
-): string {
+function valuesTable(labels: string[], entries: Entry[], byOrder: boolean, prefix: string, format: Format): string {
   const named = (names: string[]): string[] => names.map((name) => prefix + name);
   if (!byOrder) {
-    const cells = ({ label, values: { R, T, A, psi, delta } }: Entry): string[] => [
+    const names = (['R', 'T', 'A', 'psi', 'delta'] as const).filter((name) => name in entries[0].values);
+    const cells = ({ label, values }: Entry): string[] => [
       ...label,
-      ...[R, T, A].map((value) => format(value, 6)),
-      ...[psi, delta].map((value) => format(value, 4)),
+      ...names.map((name) => format(values[name]!, name)),
     ];
-    return table([...labels, ...named(['R', 'T', 'A', 'psi', 'delta'])], entries.map(cells));
+    return table([...labels, ...named(names)], entries.map(cells));
   }
   const rows = entries.flatMap(({ label, values }) =>
     values.orders
       .filter(({ R, T }) => R || T)
-      .map(({ m, n, R, T }) => [...label, String(m), String(n), format(R, 6), format(T, 6)]),
+      .map(({ m, n, R, T }) => [...label, String(m), String(n), format(R, 'R'), format(T, 'T')]),
   );
   return table([...labels, 'm', 'n', ...named(['R', 'T'])], rows);
 }
@@ -92,51 +100,43 @@ export const partsOfTolerance = (row: ToleranceRow): [string, Values][] => [
 
 const finiteNote = ({ truncation }: Circumstances): string =>
   'finite' in truncation
-    ? "\nR and T come from the far field along the orders, over the target's width; A is only what they leave of 1."
+    ? "\nR and T come from the far field along the orders, over the target's width, so they give no absorptance."
     : '';
 
 export function resultsText(results: Results, byOrder: boolean): string {
   const entries = results.results.map((row) => ({ label: lightOf(row), values: row }));
-  return `${valuesTable(LIGHT, entries, byOrder, '', fixed)}\n\n${circumstances(results)}${finiteNote(results)}${moreInJson(results.results)}`;
+  return `${valuesTable(lightHeader(results.results), entries, byOrder, '', asResult)}\n\n${circumstances(results)}${finiteNote(results)}${moreInJson(results.results)}`;
 }
 
 export function sensitivityText(results: Results<SensitivityRow>, byOrder: boolean): string {
   const entries = Object.keys(results.results[0].gradient).flatMap((name) =>
     results.results.map((row) => ({ label: [name, ...lightOf(row)], values: row.gradient[name] })),
   );
-  return `${valuesTable(['by', ...LIGHT], entries, byOrder, 'd', scientific)}\n\n${circumstances(results)}${moreInJson(results.results)}`;
+  return `${valuesTable(['by', ...lightHeader(results.results)], entries, byOrder, 'd', scientific)}\n\n${circumstances(results)}${moreInJson(results.results)}`;
 }
 
 export function tolerancesText(results: Results<ToleranceRow>, byOrder: boolean): string {
   const entries = results.results.flatMap((row) =>
     partsOfTolerance(row).map(([name, values]) => ({ label: [...lightOf(row), name], values })),
   );
-  return `${valuesTable([...LIGHT, 'what'], entries, byOrder, '', scientific)}\n\n${circumstances(results)}`;
+  return `${valuesTable([...lightHeader(results.results), 'what'], entries, byOrder, '', scientific)}\n\n${circumstances(results)}`;
 }
 
 export function sourceText(all: SourceResults): string {
   const { results } = all;
   const isDipole = 'moment' in results[0];
-  const [labels, names] = isDipole
-    ? [
-        ['wavelength', 'moment'],
-        ['emitted', 'up', 'down'],
-      ]
-    : [LIGHT, ['R', 'T', 'A']];
-  const labelOf = (row: SourceRow): string[] =>
-    'moment' in row ? [short(row.wavelength), stateName(row.moment)] : lightOf(row);
-  const numbers = (values: SourceValues): number[] => names.map((name) => (values as Record<string, number>)[name]);
+  const [labels, names] = [lightHeader(results), isDipole ? ['emitted', 'up', 'down'] : ['R', 'T', 'A']];
+  const cells = (values: SourceValues, format: Format): string[] =>
+    names.map((name) => format((values as Record<string, number>)[name], name));
   const by = Object.keys(results[0].gradient ?? {});
   const text = by.length
     ? table(
         ['by', ...labels, ...names.map((name) => `d${isDipole ? ' ' : ''}${name}`)],
-        by.flatMap((name) =>
-          results.map((row) => [name, ...labelOf(row), ...numbers(row.gradient![name]).map(scientific)]),
-        ),
+        by.flatMap((name) => results.map((row) => [name, ...lightOf(row), ...cells(row.gradient![name], scientific)])),
       )
     : table(
         [...labels, ...names],
-        results.map((row) => [...labelOf(row), ...numbers(row).map((value) => fixed(value, 6))]),
+        results.map((row) => [...lightOf(row), ...cells(row, asResult)]),
       );
   const unit = isDipole ? 'Powers are over that of the dipole in vacuum. ' : '';
   return `${text}\n\n${unit}${circumstances(all)}${moreInJson(results)}`;
@@ -149,7 +149,7 @@ export function convergenceText({ truncation, recommended }: Convergence): strin
     String(harmonics),
     `±${orders[0]}${orders[1] ? ` × ±${orders[1]}` : ''}`,
     String(slices ?? '-'),
-    ...[R, T].map((value) => fixed(value ?? null, 6)),
+    ...[R, T].map((value) => significant(value ?? null, 6)),
     change?.toExponential(1) ?? '-',
   ]);
   const keys = Object.entries(recommended).map(([key, value]) => `${key}: ${JSON.stringify(value).replace(',', ', ')}`);

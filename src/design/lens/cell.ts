@@ -26,7 +26,6 @@ export interface Cell {
 
 export function cellProblem(model: CheckedModel, swept: Variable, size: tf.Tensor): Problem {
   const { structure, light } = model.at([swept], [size]);
-  if (light?.wavelength === undefined) throw new InputError('light.wavelength', 'is missing');
   return readProblem(structure, light as Light);
 }
 

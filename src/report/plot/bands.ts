@@ -19,7 +19,7 @@ const MOST_DECADES = 6;
 export async function drawBands(model: Model, request: Request, listeners: Listeners): Promise<Picture> {
   const [lit, unit] = [withFlags(model, request), unitOf(model)];
   const found = (await bands(lit, listeners)).bands;
-  const frequencies = [...pointsOf(lit.light).wavelength].map((wavelength) => 1 / wavelength).sort((a, b) => a - b);
+  const frequencies = [...pointsOf(lit).wavelength].map((wavelength) => 1 / wavelength).sort((a, b) => a - b);
   const domain = [frequencies[0], frequencies.at(-1)!];
   const modes = found.flatMap(({ distance, resonances }) =>
     resonances.map(({ wavelength, Q }) => ({ distance, frequency: 1 / wavelength, Q })),

@@ -4,7 +4,7 @@ import { checkKeys } from '../../linalg/input.js';
 import { scoped } from '../../linalg/tree.js';
 import { readModel, type Model, type Source } from '../../metrology/model.js';
 import { plain } from '../../metrology/outputs.js';
-import { readLight, type Light } from '../../rcwa/light.js';
+import { readLight, spectralAxis, type Light } from '../../rcwa/light.js';
 import { short } from '../table.js';
 import { stateName } from '../text.js';
 import type { Request } from './request.js';
@@ -13,13 +13,18 @@ import type { Request } from './request.js';
 
 export const LIGHT_AXES = ['wavelength', 'theta', 'phi'] as const;
 export type LightAxis = (typeof LIGHT_AXES)[number];
+export type PlotAxis = LightAxis | 'energy';
+
+/** Light that is stated in energies is drawn against them. */
+export const axesOf = ({ energy }: Light): readonly PlotAxis[] =>
+  energy === undefined ? LIGHT_AXES : ['energy', 'theta', 'phi'];
 
 /** A model whose light and source are plain numbers. */
 export type LitModel = Model & { light: Light; source?: Source };
 
 export type OneRow = LitModel & { light: { wavelength: number } };
 
-export type LightRow = Partial<Record<LightAxis, number> & Record<'polarization' | 'moment', string | object>>;
+export type LightRow = Partial<Record<PlotAxis, number> & Record<'polarization' | 'moment', string | object>>;
 
 const given = (request: Request, flags: readonly (keyof Request)[]): object =>
   Object.fromEntries(flags.filter((flag) => request[flag] !== undefined).map((flag) => [flag, request[flag]]));
@@ -28,6 +33,13 @@ export const partsOf = (model: Model): ReturnType<ReturnType<typeof readModel>['
   readModel(model, { source: Boolean(model.source), finite: !model.source }).at([], []);
 
 export const unitOf = (model: Model): string => scoped(() => partsOf(model).structure.unit ?? 'nm').replace('um', 'µm');
+
+/** A flag for the wavelength or the energy takes the place of either. */
+export const withFlagsIn = (light: Light, request: Request): Light => ({
+  ...light,
+  ...(spectralAxis(request) !== undefined && { wavelength: request.wavelength, energy: request.energy }),
+  ...given(request, ['theta', 'phi', 'polarization']),
+});
 
 /** The model under the flags' values in place of its own, and without its outputs. */
 export function withFlags(model: Model, request: Request): LitModel {
@@ -44,21 +56,24 @@ export function withFlags(model: Model, request: Request): LitModel {
   if (idle) throw new InputError(`--${idle}`, dipole ? 'does not apply to a dipole' : 'applies only to a dipole');
   if (beam?.polarization && request.polarization)
     throw new InputError('--polarization', 'does not apply to a beam that has its own');
-  if ((request.wavelength ?? light.wavelength) === undefined)
-    throw new InputError('light.wavelength', 'is missing; state it, or give --wavelength');
+  const flagged = withFlagsIn(light, request);
+  if (spectralAxis(flagged) === undefined)
+    throw new InputError('light.wavelength', 'is missing; state it or light.energy, or give --wavelength');
   return {
     ...model,
     outputs: undefined,
-    light: { ...light, ...given(request, [...LIGHT_AXES, 'polarization']) } as Light,
+    light: flagged,
     source: dipole ? { dipole: { ...dipole, ...given(request, ['moment']) } } : source,
   };
 }
 
-export function pointsOf(light: Light): Record<LightAxis, Float64Array> {
+/** The values along each axis at every point of the model's light. There are energies only if it states them. */
+export function pointsOf(model: Model): Record<PlotAxis, Float64Array> {
   return scoped(() => {
-    const { points } = readLight(light);
+    const { light, structure } = partsOf(model);
+    const { points, energy } = readLight(light, structure?.unit);
     const [wavelength, theta, phi] = LIGHT_AXES.map((axis) => valuesOf(points[axis]).slice());
-    return { wavelength, theta, phi };
+    return { wavelength, theta, phi, energy: energy ? valuesOf(energy).slice() : new Float64Array() };
   });
 }
 
@@ -66,22 +81,26 @@ export function pointsOf(light: Light): Record<LightAxis, Float64Array> {
 export function atOneRow(model: Model, request: Request): OneRow {
   const lit = withFlags(model, request);
   const { light, source } = lit;
-  const points = pointsOf(light);
+  const points = pointsOf(lit);
   const [wavelength, theta, phi] = LIGHT_AXES.map((axis) => points[axis][0]);
   if (source?.dipole) {
     const moment = [source.dipole.moment ?? 'x'].flat().slice(0, 1);
-    return { ...lit, light: { ...light, wavelength }, source: { dipole: { ...source.dipole, moment } } };
+    return {
+      ...lit,
+      light: { ...light, wavelength, energy: undefined },
+      source: { dipole: { ...source.dipole, moment } },
+    };
   }
   const [polarization] = [light.polarization ?? 's'].flat();
   return { ...lit, light: { wavelength, theta, phi, polarization, side: light.side } };
 }
 
-export const axisLabel = (axis: LightAxis, unit: string): string =>
-  ({ wavelength: `Wavelength (${unit})`, theta: 'θ (°)', phi: 'φ (°)' })[axis];
+export const axisLabel = (axis: PlotAxis, unit: string): string =>
+  ({ wavelength: `Wavelength (${unit})`, energy: 'Photon energy (eV)', theta: 'θ (°)', phi: 'φ (°)' })[axis];
 
 /** Names the `axes` of a row, and with `state` its polarization or moment. */
-export function rowName(row: LightRow, unit: string, axes: readonly LightAxis[] = LIGHT_AXES, state = true): string {
-  const symbols = { wavelength: ['λ', ` ${unit}`], theta: ['θ', '°'], phi: ['φ', '°'] };
+export function rowName(row: LightRow, unit: string, axes: readonly PlotAxis[] = LIGHT_AXES, state = true): string {
+  const symbols = { wavelength: ['λ', ` ${unit}`], energy: ['E', ' eV'], theta: ['θ', '°'], phi: ['φ', '°'] };
   const values = axes.flatMap((axis) =>
     row[axis] === undefined ? [] : [`${symbols[axis][0]} = ${short(row[axis], 6)}${symbols[axis][1]}`],
   );

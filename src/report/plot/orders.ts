@@ -3,7 +3,7 @@ import { InputError } from '../../errors.js';
 import type { Model } from '../../metrology/model.js';
 import { simulate, type Row } from '../../metrology/results.js';
 import type { Listeners } from '../../rcwa/settings.js';
-import { fixed } from '../table.js';
+import { fixed, ROUNDING, significant } from '../table.js';
 import { css, palette, ramp } from './colors.js';
 import { BAR_WIDTH, colorBar, colorOf, type ColorScale } from './legends.js';
 import { atOneRow, rowName, unitOf } from './lighting.js';
@@ -22,11 +22,19 @@ const SIDE = 360;
 /** With less room for an order, its value no longer fits. */
 const LABEL_WIDTH = 40;
 
-const headingOf = (row: Row, { key, name }: (typeof WAYS)[number]): string => `${name}, ${key} = ${fixed(row[key], 4)}`;
+const headingOf = (row: Row, { key, name }: (typeof WAYS)[number]): string =>
+  `${name}, ${key} = ${significant(row[key], 4)}`;
 const reachOf = (orders: Order[], index: 'm' | 'n'): number =>
   Math.max(1, ...orders.map((order) => Math.abs(order[index])));
-const largestOf = ({ orders }: Row): number => Math.max(1e-6, ...orders.map(({ R, T }) => Math.max(R, T)));
-const valueText = (value: number): string => (value < 5e-4 ? value.toExponential(0) : fixed(value, 3));
+const largestOf = ({ orders }: Row, ways: readonly { key: 'R' | 'T' }[] = WAYS): number =>
+  Math.max(ROUNDING ** 2, ...orders.flatMap((order) => ways.map(({ key }) => order[key])));
+const valueText = (value: number): string => (value < 1e-2 ? value.toExponential(1) : fixed(value, 3));
+
+/** The two sides share a scale, unless that would leave nothing to see of one. */
+function scaleOf(row: Row, way: (typeof WAYS)[number]): number {
+  const [own, both] = [largestOf(row, [way]), largestOf(row)];
+  return own > ROUNDING ** 2 && own < both / 100 ? own : both;
+}
 
 function orderAxis(index: 'm' | 'n', reach: number): Plot.ScaleOptions {
   const step = Math.ceil(reach / 5);
@@ -45,7 +53,7 @@ function bars(row: Row, size: Room = { width: SIDE, height: 300 }): Block[] {
       heading: headingOf(row, way),
       ...size,
       x: orderAxis('m', reach),
-      y: { label: 'Efficiency', domain: [0, 1.1 * largestOf(row)], grid: true },
+      y: { label: 'Efficiency', domain: [0, 1.1 * scaleOf(row, way)], grid: true },
       marks: [
         Plot.rect(lit, { ...sides, y1: 0, y2: way.key, fill: css(palette(2)[k]) }),
         (2 * reach + 1) * LABEL_WIDTH <= size.width ? Plot.text(lit, labels) : null,

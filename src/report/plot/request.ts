@@ -19,7 +19,7 @@ export const AXES = ['x', 'y', 'z'] as const;
 export type AxisName = (typeof AXES)[number];
 
 /** What to draw. Each key is a flag of the command. */
-export interface Request extends Partial<Record<AxisName | 'wavelength' | 'theta' | 'phi', number>> {
+export interface Request extends Partial<Record<AxisName | 'wavelength' | 'energy' | 'theta' | 'phi', number>> {
   show: (typeof PICTURES)[number];
   plane?: (typeof PLANES)[number];
   component?: (typeof COMPONENTS)[number];
@@ -28,10 +28,10 @@ export interface Request extends Partial<Record<AxisName | 'wavelength' | 'theta
   moment?: AxisName;
 }
 
-const LIGHT = ['wavelength', 'theta', 'phi', 'polarization'] as const;
+const LIGHT = ['wavelength', 'energy', 'theta', 'phi', 'polarization'] as const;
 
 const FLAGS: Record<Request['show'], (keyof Request)[]> = {
-  structure: ['y', 'z', 'wavelength'],
+  structure: ['y', 'z', 'wavelength', 'energy'],
   spectrum: [...LIGHT, 'moment', 'quantity'],
   sensitivity: [...LIGHT, 'quantity'],
   orders: [...LIGHT],
@@ -50,6 +50,8 @@ export function checkRequest(request: Request): void {
     .flat()
     .find((flag) => request[flag] !== undefined && !FLAGS[show].includes(flag));
   if (idle) throw new InputError(`--${idle}`, `does not apply to --show ${show}`);
+  if (request.wavelength !== undefined && request.energy !== undefined)
+    throw new InputError('--energy', 'give either --wavelength or --energy');
   const along = AXES.find((axis) => request[axis] !== undefined && plane.includes(axis));
   if ((show === 'field' || show === 'mode') && along)
     throw new InputError(`--${along}`, `runs along the plane ${plane}, which is placed by --${normalOf(plane)}`);

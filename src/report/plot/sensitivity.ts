@@ -6,7 +6,7 @@ import type { Listeners } from '../../rcwa/settings.js';
 import { stateName } from '../text.js';
 import { css, palette, ramp } from './colors.js';
 import { colorBar, colorOf, legend, type ColorScale } from './legends.js';
-import { axisLabel, LIGHT_AXES, pointsOf, rowName, unitOf, withFlags, type LightAxis } from './lighting.js';
+import { axesOf, axisLabel, pointsOf, rowName, unitOf, withFlags, withFlagsIn, type PlotAxis } from './lighting.js';
 import { panel, stacked } from './panel.js';
 import type { Request } from './request.js';
 import { joined, type Block, type Picture, type Room } from './svg.js';
@@ -27,13 +27,13 @@ function cellsAlong(all: Iterable<number>, count: number): { domain: number[]; n
 function heatMap(
   slopes: (number | null)[],
   rows: SensitivityRow[],
-  axes: LightAxis[],
+  axes: PlotAxis[],
   label: string,
   unit: string,
 ): Block {
   const [across, upright] = axes.map((axis, k) =>
     cellsAlong(
-      rows.map((row) => row[axis]),
+      rows.map((row) => row[axis]!),
       2 * (k ? HEIGHT : WIDTH),
     ),
   );
@@ -52,13 +52,13 @@ function heatMap(
   );
 }
 
-const curveOf = (slopes: (number | null)[], rows: SensitivityRow[], axis: LightAxis): number[][] =>
-  rows.map((row, i) => [row[axis], slopes[i] ?? NaN]).sort(([a], [b]) => a - b);
+const curveOf = (slopes: (number | null)[], rows: SensitivityRow[], axis: PlotAxis): number[][] =>
+  rows.map((row, i) => [row[axis]!, slopes[i] ?? NaN]).sort(([a], [b]) => a - b);
 
 function curve(
   slopes: (number | null)[],
   rows: SensitivityRow[],
-  [axis]: LightAxis[],
+  [axis]: PlotAxis[],
   label: string,
   unit: string,
 ): Block {
@@ -72,7 +72,7 @@ const slopesIn = ({ quantity, rows }: Column, by: string): (number | null)[] =>
   rows.map(({ gradient }) => gradient[by][quantity]);
 
 /** A panel for each quantity, with a curve for each parameter. */
-function overlaid(columns: Column[], names: string[], axis: LightAxis, unit: string, room: Room): Block[] {
+function overlaid(columns: Column[], names: string[], axis: PlotAxis, unit: string, room: Room): Block[] {
   const colors = palette(names.length);
   const frames = columns.map((column) => ({
     x: { label: axisLabel(axis, unit) },
@@ -101,18 +101,15 @@ export async function drawSensitivity(
     throw new InputError('--show', 'draws the derivatives of plane waves, and not of a beam or a dipole');
   const [lit, unit, angles] = [withFlags(model, request), unitOf(model), request.quantity === 'psi-delta'];
   if (angles && request.polarization) throw new InputError('--polarization', 'does not apply to Ψ and Δ');
-  const points = pointsOf(lit.light);
-  const varying = LIGHT_AXES.filter((name) => new Set(points[name]).size > 1);
+  const points = pointsOf(lit);
+  const varying = axesOf(lit.light).filter((name) => new Set(points[name]).size > 1);
   const axes = lit.light.paired ? varying.slice(0, 1) : varying;
   if (axes.length === 0) throw new InputError('light', 'needs several values of wavelength, theta or phi');
   if (axes.length === 3) throw new InputError('light', 'varies along three axes; fix one, as with --phi');
 
   // The light stays a function of the parameters, so that they keep their derivatives through it.
-  const flags = Object.entries(lit.light).filter(([name]) => request[name as LightAxis] !== undefined);
-  const light: Model['light'] = (scope) => ({
-    ...(typeof model.light === 'function' ? model.light(scope) : model.light),
-    ...Object.fromEntries(flags),
-  });
+  const light: Model['light'] = (scope) =>
+    withFlagsIn(typeof model.light === 'function' ? model.light(scope) : (model.light ?? {}), request);
   const { results } = await sensitivity({ ...lit, light }, listeners);
   const states = [...new Set(results.map(({ polarization }) => stateName(polarization)))];
   const column = (quantity: Column['quantity'], symbol: string, state: string): Column => ({
@@ -134,7 +131,7 @@ export async function drawSensitivity(
   const held = rowName(
     results[0],
     unit,
-    LIGHT_AXES.filter((name) => !varying.includes(name)),
+    axesOf(lit.light).filter((name) => !varying.includes(name)),
     false,
   );
   return {

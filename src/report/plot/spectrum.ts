@@ -4,18 +4,10 @@ import type { Model } from '../../metrology/model.js';
 import { radiate } from '../../metrology/radiation.js';
 import { simulate } from '../../metrology/results.js';
 import type { Listeners } from '../../rcwa/settings.js';
+import { ROUNDING } from '../table.js';
 import { css, palette } from './colors.js';
 import { legend } from './legends.js';
-import {
-  axisLabel,
-  LIGHT_AXES,
-  pointsOf,
-  rowName,
-  unitOf,
-  withFlags,
-  type LightAxis,
-  type LightRow,
-} from './lighting.js';
+import { axisLabel, axesOf, pointsOf, rowName, unitOf, withFlags, type PlotAxis, type LightRow } from './lighting.js';
 import { panel, stacked } from './panel.js';
 import type { Request } from './request.js';
 import type { Picture, Room } from './svg.js';
@@ -39,11 +31,11 @@ const MOST_COMBINATIONS = 12;
 const MOST_DOTS = 25;
 /** Curves that coincide, as s and p do at normal incidence, stay visible. */
 const DASHES = ['none', '6 4', '2 3'];
-/** Rounding in a quantity that is zero must not fill a panel. */
-const LEAST_RANGE = 1e-6;
+/** A room has no space for a smaller absorptance. */
+const LEAST_ABSORPTANCE = 1e-6;
 
 /** NaN is how Plot is told of a gap: where the value is undefined, and where Δ wraps around. */
-function curveOf(rows: SpectrumRow[], axis: LightAxis, quantity: Quantity): number[][] {
+function curveOf(rows: SpectrumRow[], axis: PlotAxis, quantity: Quantity): number[][] {
   const points = rows.map((row) => [row[axis]!, row[quantity] ?? NaN]).sort(([a], [b]) => a - b);
   return points.flatMap((point, k) =>
     quantity === 'delta' && k > 0 && Math.abs(point[1] - points[k - 1][1]) > 180 ? [[point[0], NaN], point] : [point],
@@ -60,9 +52,9 @@ export async function drawSpectrum(
   const angles = request.quantity === 'psi-delta';
   if (angles && lit.source) throw new InputError('--quantity', 'a beam or a dipole has no Ψ and Δ');
   if (angles && request.polarization) throw new InputError('--polarization', 'does not apply to Ψ and Δ');
-  const points = pointsOf(lit.light);
-  const countOf = (name: LightAxis): number => new Set(points[name]).size;
-  const [axis, ...others] = LIGHT_AXES.filter((name) => countOf(name) > 1);
+  const points = pointsOf(lit);
+  const countOf = (name: PlotAxis): number => new Set(points[name]).size;
+  const [axis, ...others] = axesOf(lit.light).filter((name) => countOf(name) > 1);
   if (!axis) throw new InputError('light', 'a spectrum needs several values of wavelength, theta or phi');
   const apart = lit.light.paired ? [] : others;
   const combinations = apart.reduce((count, name) => count * countOf(name), 1);
@@ -84,12 +76,11 @@ export async function drawSpectrum(
     color: colors[k],
     dashes: DASHES[k % DASHES.length],
   }));
-  // A finite target's A is no absorptance, and a room has no space for one that is zero.
   const quantities: Quantity[] = angles
     ? ['psi', 'delta']
     : lit.source?.dipole
       ? ['emitted', 'up', 'down']
-      : lit.finite || (room && rows.every(({ A }) => Math.abs(A!) < LEAST_RANGE))
+      : rows.every(({ A }) => A === undefined || (room && Math.abs(A!) < LEAST_ABSORPTANCE))
         ? ['R', 'T']
         : ['R', 'T', 'A'];
   const frames = quantities.map((quantity) => {
@@ -100,7 +91,9 @@ export async function drawSpectrum(
       const line = Plot.line(curve, { stroke: css(color), strokeWidth: 1.8, strokeDasharray: dashes });
       return countOf(axis) > MOST_DOTS ? [line] : [line, Plot.dot(curve, { fill: css(color), r: 2.5 })];
     });
-    const domain = [least < -LEAST_RANGE ? least : 0, most > LEAST_RANGE ? most : 1];
+    // Rounding in a quantity that is zero must not fill a panel.
+    const rounding = quantity === 'R' || quantity === 'T' ? ROUNDING ** 2 : ROUNDING;
+    const domain = [least < -rounding ? least : 0, most > rounding ? most : 1];
     // In a low frame, Ψ would be a flat line above its zero.
     const y = {
       label: room && quantity.length === 1 ? quantity : LABELS[quantity],
@@ -113,7 +106,7 @@ export async function drawSpectrum(
   const panels = room
     ? [stacked(frames, room)]
     : frames.map((frame) => panel({ ...frame, width: angles ? 380 : 280, height: 300 }));
-  const fixed = LIGHT_AXES.filter((name) => countOf(name) === 1);
+  const fixed = axesOf(lit.light).filter((name) => countOf(name) === 1);
   const paired = lit.light.paired && others.length ? `with ${others.join(' and ')} paired to ${axis}` : '';
   const caption = [
     lit.source?.beam ? 'Spectrum of the beam' : 'Spectrum',

@@ -6,13 +6,13 @@ import { exact } from '../../linalg/exact.js';
 import { NumberReader } from '../../linalg/input.js';
 import { scoped } from '../../linalg/tree.js';
 import type { Model } from '../../metrology/model.js';
-import type { Light } from '../../rcwa/light.js';
+import { spectralAxis } from '../../rcwa/light.js';
 import { short } from '../table.js';
 import { css } from './colors.js';
 import { frameOf, lengthOf, rasterOf, sampleCut, spanOf, widened, type Cut } from './cut.js';
 import { planesOf, shownNote, shownSpan } from './finite-view.js';
 import { legend } from './legends.js';
-import { partsOf, pointsOf, unitOf } from './lighting.js';
+import { partsOf, pointsOf, unitOf, withFlagsIn } from './lighting.js';
 import { materialKey, type Written } from './material-key.js';
 import { frameIn, panel, tickText, type Panel, type Raster } from './panel.js';
 import type { Request } from './request.js';
@@ -112,9 +112,8 @@ export const linesOf = (model: Model): number | undefined =>
 /** A `room` holds one view: from above for the plane xy, and else from the side. */
 export function drawStructure(model: Model, request: Request, written: Written, room?: Room): Picture {
   return scoped(() => {
-    const { light } = partsOf(model);
-    const wavelength =
-      request.wavelength ?? (light.wavelength === undefined ? undefined : pointsOf(light as Light).wavelength[0]);
+    const light = withFlagsIn(partsOf(model).light, request);
+    const wavelength = spectralAxis(light) === undefined ? undefined : pointsOf({ ...model, light }).wavelength[0];
     const structure = structureAt(model, wavelength);
     const [unit, slices, corners] = [unitOf(model), model.solver?.slices, cellCorners(structure)];
     const key = materialKey(structure, written, wavelength !== undefined);

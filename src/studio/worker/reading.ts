@@ -2,7 +2,7 @@ import type { Design } from '../../design/specification.js';
 import { ComputationError, InputError } from '../../errors.js';
 import { scoped } from '../../linalg/tree.js';
 import type { Model } from '../../metrology/model.js';
-import type { Light } from '../../rcwa/light.js';
+import { spectralAxis } from '../../rcwa/light.js';
 import { checkOptions } from '../../rcwa/settings.js';
 import { partsOf, pointsOf, unitOf } from '../../report/plot/lighting.js';
 import type { Written } from '../../report/plot/material-key.js';
@@ -30,12 +30,9 @@ export function faultOf(error: unknown): Fault {
   return { message: error instanceof ComputationError ? error.message : `Unexpected ${String(error)}` };
 }
 
-/** The points of the model's light, if it states a wavelength. */
+/** The points of the model's light, if it states a wavelength or an energy. */
 export const pointsIn = (model: Model): ReturnType<typeof pointsOf> | undefined =>
-  scoped(() => {
-    const { light } = partsOf(model);
-    return light.wavelength === undefined ? undefined : pointsOf(light as Light);
-  });
+  scoped(() => (spectralAxis(partsOf(model).light) === undefined ? undefined : pointsOf(model)));
 
 export function rangeOf(values: Float64Array): [number, number] {
   const sorted = values.toSorted();

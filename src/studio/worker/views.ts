@@ -4,7 +4,7 @@ import { sensitivity, simulate } from '../../metrology/results.js';
 import type { Listeners } from '../../rcwa/settings.js';
 import { toCsv } from '../../report/csv.js';
 import { drawField } from '../../report/plot/field.js';
-import { atOneRow, LIGHT_AXES, withFlags } from '../../report/plot/lighting.js';
+import { atOneRow, LIGHT_AXES, withFlags, type PlotAxis } from '../../report/plot/lighting.js';
 import { drawOrders } from '../../report/plot/orders.js';
 import { MARGIN } from '../../report/plot/panel.js';
 import { drawSensitivity } from '../../report/plot/sensitivity.js';
@@ -17,8 +17,10 @@ import type { Download, Figure, Input, Tell } from '../protocol.js';
 import { figureOf, inOnePiece } from './figures.js';
 import { hasPatterns, nameAfter, pointsIn, rangeOf, scenarioIn, writtenIn } from './reading.js';
 
-function withRuler(picture: Picture, wavelengths: Float64Array): Figure {
-  const [[from, to], [{ width, height }]] = [rangeOf(wavelengths), picture.blocks];
+/** The ruler is linear in the wavelength, so an axis of energies has none. */
+function withRuler(picture: Picture, { wavelength, energy }: Record<PlotAxis, Float64Array>): Figure {
+  if (energy.length > 0) return figureOf(picture);
+  const [[from, to], [{ width, height }]] = [rangeOf(wavelength), picture.blocks];
   const frame = { left: MARGIN.left, right: width - MARGIN.right, top: MARGIN.top, bottom: height - MARGIN.bottom };
   return { ...figureOf(picture), ruler: from < to ? { from, to, ...frame } : undefined };
 }
@@ -35,7 +37,7 @@ async function solved(model: Model, { view, choices, room }: Input<'draw'>, list
   const varying = LIGHT_AXES.filter((axis) => new Set(points[axis]).size > 1);
   const request = { show: view, quantity, polarization: quantity === 'psi-delta' ? undefined : polarization };
   if (view === 'spectrum') {
-    if (varying.length > 0) return withRuler(await drawSpectrum(model, request, listeners, room), points.wavelength);
+    if (varying.length > 0) return withRuler(await drawSpectrum(model, request, listeners, room), points);
     if (model.source) return { printed: sourceText(await radiate(withFlags(model, request), listeners)) };
     const orders = figureOf(await drawOrders(model, { show: 'orders', polarization }, listeners, room));
     return { ...orders, caption: `${orders.caption}. A spectrum needs several wavelengths or angles.` };
@@ -49,7 +51,7 @@ async function solved(model: Model, { view, choices, room }: Input<'draw'>, list
   const [first] = [atOneRow(model, request).light.polarization].flat() as (typeof polarization)[];
   const one = quantity === 'psi-delta' ? request : { ...request, polarization: first };
   const picture = await drawSensitivity(model, one, listeners, room);
-  return varying.length === 1 ? withRuler(picture, points.wavelength) : figureOf(picture);
+  return varying.length === 1 ? withRuler(picture, points) : figureOf(picture);
 }
 
 export async function draw(input: Input<'draw'>, tell: Tell): Promise<Figure> {
