@@ -1,4 +1,5 @@
 import { availableParallelism, totalmem } from 'node:os';
+import { getHeapStatistics } from 'node:v8';
 import { isMainThread } from 'node:worker_threads';
 import { InputError } from '../errors.js';
 import { loadBlas } from './blas/survey.js';
@@ -31,6 +32,7 @@ export function installNodePlatform(): void {
   let formed: { team?: Team } | undefined;
   platform.team = () => (formed ??= { team: formTeam() }).team;
   platform.threadLimit = threadLimit;
+  platform.heapBytes = () => getHeapStatistics().heap_size_limit;
   platform.loadBlas = loadBlas;
   platform.openTensorflow = openTensorflow;
   platform.defaultBackend = () => process.env.LITTROW_BACKEND || 'auto';

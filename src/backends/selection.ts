@@ -75,6 +75,7 @@ export const platform = {
   threadLimit: (): number | undefined => undefined,
   defaultBackend: (): string => 'auto',
   memoryBytes: (): number => 2 ** 32,
+  heapBytes: (): number => 2 ** 32,
 };
 
 let requested: Backend | undefined;

@@ -26,14 +26,15 @@ import { deliver, onScenario, print, selectBackend, type Flags } from './running
 async function solveOrDifferentiate(file: string, flags: Flags, sensitivity: boolean): Promise<void> {
   const byOrder = flags.byOrder ?? false;
   const work = async (model: Model, listeners: Listeners): Promise<() => void> => {
+    const options = { ...listeners, packed: true };
     if (model.source) {
       const { radiate } = await import('../metrology/radiation.js');
-      const result = await radiate(model, { ...listeners, sensitivity });
+      const result = await radiate(model, { ...options, sensitivity });
       return () => deliver(result, flags, sourceText, sourceSheet);
     }
     const plane = await import('../metrology/results.js');
     if (sensitivity) {
-      const result = await plane.sensitivity(model, listeners);
+      const result = await plane.sensitivity(model, options);
       return () =>
         deliver(
           result,
@@ -42,7 +43,7 @@ async function solveOrDifferentiate(file: string, flags: Flags, sensitivity: boo
           () => sensitivitySheet(result, byOrder),
         );
     }
-    const result = await plane.simulate(model, listeners);
+    const result = await plane.simulate(model, options);
     return () =>
       deliver(
         result,

@@ -1,4 +1,4 @@
-import { accessSync, constants, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { accessSync, closeSync, constants, openSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, extname, join, resolve } from 'node:path';
 import { InputError } from '../errors.js';
 
@@ -43,10 +43,16 @@ export function refuseOverwriting(flag: string, path: string, inputs: string[]):
 }
 
 /** Renames a finished file into place, so that no reader sees half of it. */
-export function writeWhole(flag: string, path: string, content: string | Uint8Array): void {
+export function writeWhole(flag: string, path: string, content: string | Uint8Array | Generator<string>): void {
   const draft = join(dirname(path), `.littrow-${crypto.randomUUID()}.tmp`);
   try {
-    writeFileSync(draft, content, { flag: 'wx' });
+    const file = openSync(draft, 'wx');
+    try {
+      for (const part of typeof content === 'string' || content instanceof Uint8Array ? [content] : content)
+        writeFileSync(file, part);
+    } finally {
+      closeSync(file);
+    }
     renameSync(draft, path);
   } catch (error) {
     rmSync(draft, { force: true });

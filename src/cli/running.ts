@@ -3,7 +3,9 @@ import { installNodePlatform } from '../backends/node-platform.js';
 import { platform, useBackend, type BackendOptions, type NODE_BACKENDS } from '../backends/selection.js';
 import type { Model } from '../metrology/model.js';
 import type { Listeners } from '../rcwa/settings.js';
-import { toCsv, type Sheet } from '../report/csv.js';
+import { csvPieces, type LongSheet } from '../report/csv.js';
+import { jsonPieces } from '../report/json.js';
+import { chained, chunksOf, type Text } from '../report/pieces.js';
 import { printable } from '../report/table.js';
 import type { Scenario } from '../scenario/load.js';
 import { checkDestination, endingOf, refuseOverwriting, writeWhole } from './destination.js';
@@ -44,28 +46,38 @@ export function selectBackend({ backend, precision, device }: Flags): void {
   useBackend(backend ?? (platform.defaultBackend() as 'auto'), { precision, device });
 }
 
-const toJson = (result: object): string => `${JSON.stringify({ version: OUTPUT_VERSION, ...result })}\n`;
+const toJson = (result: object): Text => chained(jsonPieces({ version: OUTPUT_VERSION, ...result }), '\n');
+
+/** A slow reader holds the rest back, and one that has gone ends it. */
+function writeOut(chunks: Iterator<string>): void {
+  for (let chunk = chunks.next(); !chunk.done; chunk = chunks.next())
+    if (!process.stdout.write(chunk.value)) return void process.stdout.once('drain', () => writeOut(chunks));
+}
 
 export function print<Result extends object>(
   result: Result,
   flags: Flags,
-  asText: (result: Result) => string,
+  asText: (result: Result) => Text,
   printed: object = result,
 ): void {
-  process.stdout.write(flags.json ? toJson(printed) : `${asText(result)}\n`);
+  writeOut(chunksOf(flags.json ? toJson(printed) : chained(asText(result), '\n')));
 }
 
 /** Prints a result, and writes it for `--out`. `printed` is for JSON on standard output, where bulk is unwelcome. */
 export function deliver<Result extends object>(
   result: Result,
   flags: Flags,
-  asText: (result: Result) => string,
-  asSheet: (result: Result) => Sheet,
+  asText: (result: Result) => Text,
+  asSheet: (result: Result) => LongSheet,
   printed?: object,
 ): void {
   print(result, flags, asText, printed);
   if (flags.out)
-    writeWhole('--out', flags.out, endingOf(flags.out) === '.csv' ? toCsv(asSheet(result)) : toJson(result));
+    writeWhole(
+      '--out',
+      flags.out,
+      chunksOf(endingOf(flags.out) === '.csv' ? csvPieces(asSheet(result)) : toJson(result)),
+    );
 }
 
 export const destinationsIn = (flags: Flags): [flag: string, path: string, endings: string[]][] =>

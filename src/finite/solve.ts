@@ -6,10 +6,10 @@ import { entry, squaredModulus, type Complex } from '../linalg/complex.js';
 import { checkChoice, checkKeys, NumberReader, POSITIVE, type Scalar } from '../linalg/input.js';
 import { isRecording, refuseHigherDerivatives, varies } from '../linalg/tape.js';
 import { scoped } from '../linalg/tree.js';
-import { batchesOf, checkMemory, type Need } from '../rcwa/budget.js';
+import { batchesOf, checkMemory, checkResult, type Need } from '../rcwa/budget.js';
 import { RANGES, readAxis, type Axis, type Light } from '../rcwa/light.js';
 import { statesOf } from '../rcwa/polarization.js';
-import { readProblem } from '../rcwa/problem.js';
+import { countPoints, readProblem } from '../rcwa/problem.js';
 import { overBatches, respond, timesColumns } from '../rcwa/response.js';
 import { otherSide } from '../rcwa/scatter.js';
 import { checkOptions, type Listeners, type Settings, type SolverOptions } from '../rcwa/settings.js';
@@ -137,6 +137,7 @@ export function finiteSolution(
           if (varies(axis)) throw new InputError(name, 'the field of a finite target has no derivative by position');
           return axis;
         });
+        checkResult(settings, 24 * countPoints(problem) * x.size * z.size, 7);
         const planes = (problem.finite.discretization === 'classical' ? z : x).size;
         const both = timesColumns(
           inScenes(problem, { planes }, (scene) => nearField(scene, problem.finite, { x, z })),

@@ -1,8 +1,7 @@
-import tf from '../backends/tfjs.cjs';
+import type tf from '../backends/tfjs.cjs';
 import { InputError } from '../errors.js';
 import { valuesOf } from '../linalg/exact.js';
 import { checkKeys } from '../linalg/input.js';
-import { mapTensors, scoped } from '../linalg/tree.js';
 import { readLight, readWavelengths, type Light } from '../rcwa/light.js';
 import { POLARIZATIONS, type Polarization } from '../rcwa/polarization.js';
 import type { Listeners } from '../rcwa/settings.js';
@@ -10,7 +9,9 @@ import type { Truncation } from '../rcwa/truncation.js';
 import { solveBeam } from '../sources/beam.js';
 import { solveDipole, type Moment } from '../sources/dipole.js';
 import { collectingWarnings, differentiated, readModel, type Model } from './model.js';
-import { evaluateOutputs, plain, rowReader, withSlopes, type OutputTensors, type OutputValues } from './outputs.js';
+import { checkRows } from './output-size.js';
+import { evaluateOutputs, plain, rowReader, withoutTensors, withSlopes } from './outputs.js';
+import type { OutputOptions, OutputTensors, OutputValues } from './outputs.js';
 
 export type SourceValues = { outputs?: OutputValues } & (
   Record<'R' | 'T' | 'A', number> | Record<'emitted' | 'up' | 'down', number>
@@ -31,25 +32,33 @@ export interface SourceResults {
 /** Solves a model that has a `source`. With `sensitivity`, each row has its derivatives by the parameters too. */
 export async function radiate<Name extends string>(
   model: Model<Name>,
-  { sensitivity = false, ...listeners }: Listeners & { sensitivity?: boolean } = {},
+  { sensitivity = false, packed = false, ...listeners }: Listeners & OutputOptions & { sensitivity?: boolean } = {},
 ): Promise<SourceResults> {
   const checked = readModel(model, { source: true });
   const chosen = sensitivity ? differentiated(checked) : [];
   const { warnings, ...collecting } = collectingWarnings(listeners);
   const options = { ...model.solver, ...collecting };
-  return scoped(() => {
+  return withoutTensors(() => {
     const start = checked.at([], []);
     checkKeys(start.source, 'source', ['beam', 'dipole']);
     const { beam, dipole } = start.source!;
     if (!beam === !dipole) throw new InputError('source', 'give either beam or dipole');
     const { points, shape, energy } = readLight(start.light, start.structure?.unit);
+    const columns = plain(
+      [
+        dipole ? (dipole.moment ?? ['x', 'y', 'z']) : (beam!.polarization ?? start.light.polarization ?? POLARIZATIONS),
+      ].flat(),
+    );
+    const rows = points.wavelength.size * columns.length;
+    const size = { rows, derivatives: chosen.length, packed, memoryLimit: model.solver?.memoryLimit };
+    checkRows(size, 0);
     let truncation!: Truncation;
 
     const evaluate = (parameters: tf.Tensor[]): { powers: Record<string, tf.Tensor>; outputs: OutputTensors } => {
       const { structure, light, source, outputs = {} } = checked.at(chosen, parameters);
       const withFields = (solution: { truncation: Truncation }): OutputTensors => {
         truncation = solution.truncation;
-        return evaluateOutputs(solution, outputs, ['fields']);
+        return evaluateOutputs(solution, outputs, size, ['fields']);
       };
       if (source!.dipole) {
         const moment = [source!.dipole.moment ?? ['x', 'y', 'z']].flat() as Moment[];
@@ -68,10 +77,7 @@ export async function radiate<Name extends string>(
 
     const readers = withSlopes(evaluate, chosen).map(({ powers, outputs }) => {
       const lists = Object.entries(powers).map(([name, tensor]) => [name, valuesOf(tensor)] as const);
-      const withColumns = beam?.polarization
-        ? mapTensors(outputs, (each) => tf.expandDims(each, shape.length))
-        : outputs;
-      const outputsAt = rowReader(withColumns, shape.length);
+      const outputsAt = rowReader(outputs, shape.length, { packed, oneColumn: Boolean(beam?.polarization) });
       return (point: number, column: number): SourceValues => {
         const values = lists.map(([name, list]) => [
           name,
@@ -82,11 +88,6 @@ export async function radiate<Name extends string>(
     });
     const [wavelengths, theta, phi] = [points.wavelength, points.theta, points.phi].map(valuesOf);
     const energies = energy && valuesOf(energy);
-    const columns = plain(
-      [
-        dipole ? (dipole.moment ?? ['x', 'y', 'z']) : (beam!.polarization ?? start.light.polarization ?? POLARIZATIONS),
-      ].flat(),
-    );
     const results = Array.from(wavelengths).flatMap((wavelength, point) =>
       columns.map((label, column) => ({
         wavelength,

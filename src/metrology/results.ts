@@ -2,10 +2,9 @@ import tf from '../backends/tfjs.cjs';
 import { isFiniteProblem, withFinite } from '../finite/settings.js';
 import { finiteSolution } from '../finite/solve.js';
 import { valuesOf } from '../linalg/exact.js';
-import { scoped } from '../linalg/tree.js';
 import { checkMemory } from '../rcwa/budget.js';
 import { ellipsometryOf } from '../rcwa/ellipsometry.js';
-import type { Light } from '../rcwa/light.js';
+import { readLight, type Light } from '../rcwa/light.js';
 import { isLinear, POLARIZATIONS, readPolarizations, type Polarization } from '../rcwa/polarization.js';
 import { countPoints, readProblem, type Problem } from '../rcwa/problem.js';
 import { respond, type Response } from '../rcwa/response.js';
@@ -22,7 +21,9 @@ import {
   type Model,
   type Variable,
 } from './model.js';
-import { evaluateOutputs, plain, rowReader, withSlopes, type OutputTensors, type OutputValues } from './outputs.js';
+import { checkRows, type OutputSize } from './output-size.js';
+import { evaluateOutputs, plain, rowReader, withoutTensors, withSlopes } from './outputs.js';
+import type { OutputOptions, OutputTensors, OutputValues } from './outputs.js';
 import { pointJacobian, type Observation, type Table } from './point-jacobian.js';
 
 /** Results at one point, or their derivatives. Ψ and Δ are null where the reflection that defines them vanishes. */
@@ -107,10 +108,11 @@ function rowsOf(
   table: Table,
   observation: ReturnType<typeof everything>,
   outputs: OutputTensors[],
+  size: OutputSize,
 ): { row: Row; derivatives: Values[] }[] {
   const { count, defined } = observation;
   const columns = columnsOf(problem);
-  const readers = outputs.map((each) => rowReader(each, problem.shape.length));
+  const readers = outputs.map((each) => rowReader(each, problem.shape.length, size));
   const lit = new Set([harmonics.placeOf(0, 0)]);
   for (const array of [table.values, ...table.derivatives]) {
     array.forEach(
@@ -119,6 +121,7 @@ function rowsOf(
     );
   }
   const places = [...lit].sort((a, b) => a - b);
+  checkRows(size, places.length);
 
   /** `layer` is 0 for the values, and counts the parameters from 1. */
   const valuesAt = (layer: number, point: number, column: number): Values => {
@@ -163,11 +166,26 @@ function rowsOf(
   );
 }
 
+/** Refuses more rows than fit in memory, before any is solved. */
+function outputSizeOf(model: CheckedModel, derivatives: number, memoryLimit?: number, packed = false): OutputSize {
+  const rows = withoutTensors(() => {
+    const { light, structure } = model.at([], []);
+    return readLight(light, structure?.unit).points.wavelength.size * statedIn(light).length;
+  });
+  const size = { rows, derivatives, memoryLimit, packed };
+  checkRows(size, 1);
+  return size;
+}
+
 /** Solves a model at its parameters' values: a row for each wavelength, theta, phi and polarization. */
-export async function simulate<Name extends string>(model: Model<Name>, listeners: Listeners = {}): Promise<Results> {
+export async function simulate<Name extends string>(
+  model: Model<Name>,
+  listeners: Listeners & OutputOptions = {},
+): Promise<Results> {
   const checked = readModel(model, { finite: true });
+  const size = outputSizeOf(checked, 0, model.solver?.memoryLimit, listeners.packed);
   const { warnings, ...collecting } = collectingWarnings(listeners);
-  return scoped(() => {
+  return withoutTensors(() => {
     const problem = problemAt(checked, [], []);
     const { response, settings, truncation } = solveProblem(problem, { ...model.solver, ...collecting }, truncationFor);
     const observation = everything(problem, settings);
@@ -175,8 +193,8 @@ export async function simulate<Name extends string>(model: Model<Name>, listener
     const table = { values: valuesOf(observation.observe(response, points, problem)), derivatives: [] };
     const shortcuts = [...settings.used].sort();
     const { outputs } = checked.at([], []);
-    const more = outputs ? [evaluateOutputs(methodsOf(problem, response, settings, truncation), outputs)] : [];
-    const results = rowsOf(checked, problem, settings, table, observation, more).map(({ row }) => row);
+    const more = outputs ? [evaluateOutputs(methodsOf(problem, response, settings, truncation), outputs, size)] : [];
+    const results = rowsOf(checked, problem, settings, table, observation, more, size).map(({ row }) => row);
     return { results, truncation, shortcuts, warnings };
   });
 }
@@ -184,12 +202,13 @@ export async function simulate<Name extends string>(model: Model<Name>, listener
 /** The rows of `simulate`, each with its derivatives by every parameter that is not a constant. */
 export async function sensitivity<Name extends string>(
   model: Model<Name>,
-  listeners: Listeners = {},
+  listeners: Listeners & OutputOptions = {},
 ): Promise<Results<SensitivityRow>> {
   const checked = readModel(model, { finite: true });
   const chosen = differentiated(checked);
+  const size = outputSizeOf(checked, chosen.length, model.solver?.memoryLimit, listeners.packed);
   const { warnings, ...collecting } = collectingWarnings(listeners);
-  return scoped(() => {
+  return withoutTensors(() => {
     const problem = problemAt(checked, [], []);
     const chosenTruncation = truncationFor(
       problem,
@@ -204,10 +223,10 @@ export async function sensitivity<Name extends string>(
       checkMemory(problem, settings, { derivative: true, allPoints: true });
       const moved = problemAt(checked, chosen, values);
       const solution = methodsOf(moved, respond(moved, settings), settings, chosenTruncation.truncation);
-      return evaluateOutputs(solution, checked.at(chosen, values).outputs!);
+      return evaluateOutputs(solution, checked.at(chosen, values).outputs!, size);
     };
     const more = model.outputs ? withSlopes(outputsAt, chosen) : [];
-    const results = rowsOf(checked, problem, settings, table, observation, more).map(({ row, derivatives }) => ({
+    const results = rowsOf(checked, problem, settings, table, observation, more, size).map(({ row, derivatives }) => ({
       ...row,
       gradient: Object.fromEntries(chosen.map(({ name }, k) => [name, derivatives[k]])),
     }));

@@ -4,6 +4,7 @@ import { checkKeys, checkWhole } from '../linalg/input.js';
 import type { Listeners } from '../rcwa/settings.js';
 import { holding } from '../rcwa/truncation.js';
 import { readModel, type Model, type Variable } from './model.js';
+import { checkRows } from './output-size.js';
 import { difference } from './readings.js';
 import { sensitivity, simulate, type Results, type Row, type Values } from './results.js';
 import { deviationOf, meanOf } from './statistics.js';
@@ -86,6 +87,8 @@ export async function tolerances<Name extends string>(
     withValues(({ value }) => ({ value })),
     listeners,
   );
+  const held = { rows: results.length * (draws ?? 0), derivatives: 0, packed: false };
+  checkRows({ ...held, memoryLimit: model.solver?.memoryLimit }, results[0].orders.length, 'draws');
   const [random, drawn] = [seededRandom(seed), [] as Row[][]];
   while (drawn.length < (draws ?? 0)) {
     listeners.onProgress?.({ stage: 'drawing', fraction: drawn.length / draws! });

@@ -1,8 +1,10 @@
 import { platform } from '../backends/selection.js';
 import { InputError } from '../errors.js';
-import { hasOnlyFilms, type Stratum } from '../geometry/structure.js';
+import { isBox } from '../geometry/shapes.js';
+import { hasOnlyFilms, leavesOf, type Leaf, type Stratum } from '../geometry/structure.js';
 import { largest, smallest } from '../linalg/arithmetic.js';
 import { valuesOf } from '../linalg/exact.js';
+import { isRecording } from '../linalg/tape.js';
 import { countPoints, type Problem } from './problem.js';
 import type { Size } from './settings.js';
 
@@ -32,19 +34,60 @@ function matricesHeld({ strata, periods }: Problem, size: Size, derivative: bool
   return strata.reduce((sum, stratum) => sum + ofStratum(stratum), 15);
 }
 
+/** The columns and rows of a layer that is a grid. Other shapes need no more than a table for each medium. */
+function gridOf(layer: Leaf): number[] {
+  if (layer.kind === 'pixels') return layer.density.shape.slice(1);
+  if (layer.kind === 'film' || !layer.figures.every(isBox)) return [0, 0];
+  const boxes = layer.figures.filter(isBox);
+  return [0, 1].map((axis) => Math.max(1, 2 * boxes.filter((box) => box[axis]).length));
+}
+
+/** What the factorisation of a fine grid holds: its pixels, its strips' transforms, and their matrices under Li's rule. */
+function gridBytes({ strata }: Problem, { harmonics, slices }: Size, derivative: boolean): number {
+  const sizes = harmonics.extent.map((highest) => 2 * highest + 1);
+  const bytes = leavesOf(strata).map((layer) => {
+    const cells = gridOf(layer);
+    const ofAxis = (size: number, axis: number): number =>
+      16 * size * cells[axis] + (cells[axis] > 1 ? 4 * size ** 2 * (cells[1 - axis] - 1) : 0);
+    const own =
+      16 * (ofAxis(sizes[0], 0) + ofAxis(sizes[1], 1) + (layer.kind === 'pixels' ? 4 * cells[0] * cells[1] : 0));
+    return { own, slices: layer.kind === 'shapes' ? (layer.slices ?? slices) : 1 };
+  });
+  // A derivative keeps most of that for every slice.
+  const kept = derivative ? bytes.reduce((sum, { own, slices }) => sum + own * slices, 0) : 0;
+  return bytes.reduce((most, { own }) => Math.max(most, own), 0) + kept;
+}
+
 function bytesPerPoint(problem: Problem, size: Size, derivative: boolean): number {
   if (size.scheme) return size.scheme.bytesPerPoint(problem, size, derivative);
   const { count } = size.harmonics;
   const filmsOnly = size.shortcuts && hasOnlyFilms(problem);
   return (
     64 * count ** 2 * matricesHeld(problem, size, derivative) * (filmsOnly ? 20 : 1) +
-    4000 * count * (1 + (size.planes ?? 0))
+    4000 * count * (1 + (size.planes ?? 0)) +
+    gridBytes(problem, size, derivative)
   );
 }
 
 const inGigabytes = (bytes: number): string => `${Number((bytes / 1e9).toPrecision(3))} GB`;
 
-const limitOf = (size: Size): number => size.memoryLimit ?? platform.memoryBytes();
+export const memoryLimitOf = ({ memoryLimit }: Pick<Size, 'memoryLimit'>): number =>
+  memoryLimit ?? platform.memoryBytes();
+
+/** Throws, with the estimate, if `what` needs more than the limit. */
+export function checkBytes(bytes: number, limit: number, key: string, what: string, advice: string): void {
+  if (bytes <= limit) return;
+  throw new InputError(
+    key,
+    `${what} need about ${inGigabytes(bytes)} of memory, and the limit is ${inGigabytes(limit)}; ${advice}`,
+  );
+}
+
+/** The same for a result of so many `numbers`, of which a solve holds several `copies` on the way. */
+export function checkResult(size: Size, numbers: number, copies: number): void {
+  const bytes = 8 * numbers * copies * (isRecording() ? 2 : 1);
+  checkBytes(bytes, memoryLimitOf(size), '', `the ${numbers} numbers of the result`, 'ask for fewer at a time');
+}
 
 export interface Need {
   derivative: boolean;
@@ -58,7 +101,7 @@ export function bytesNeeded(problem: Problem, size: Size, { derivative, allPoint
 }
 
 export const fits = (problem: Problem, size: Size, need: Need): boolean =>
-  bytesNeeded(problem, size, need) <= limitOf(size);
+  bytesNeeded(problem, size, need) <= memoryLimitOf(size);
 
 /** Throws, with the estimate, if the solve cannot fit in memory. */
 export function checkMemory(problem: Problem, size: Size, need: Need, key = 'solver.orders'): void {
@@ -68,7 +111,7 @@ export function checkMemory(problem: Problem, size: Size, need: Need, key = 'sol
     key,
     `${size.harmonics.count} harmonics${points > 1 ? ` at ${points} points` : ''} need about ` +
       `${inGigabytes(bytesNeeded(problem, size, need))} of memory${need.derivative ? ' with derivatives' : ''}, and the ` +
-      `limit is ${inGigabytes(limitOf(size))}; use fewer orders, slices or points`,
+      `limit is ${inGigabytes(memoryLimitOf(size))}; use fewer orders, slices or points`,
   );
 }
 
@@ -78,7 +121,7 @@ function mirrorsOf(theta: number, phi: number): number {
 }
 
 export const pointsPerBatch = (problem: Problem, size: Size, derivative: boolean): number =>
-  Math.max(1, Math.floor(Math.min(BATCH_BYTES, limitOf(size) / 2) / bytesPerPoint(problem, size, derivative)));
+  Math.max(1, Math.floor(Math.min(BATCH_BYTES, memoryLimitOf(size) / 2) / bytesPerPoint(problem, size, derivative)));
 
 /** The points in batches that fit the budget. Each batch has one kind of mount, so that its symmetry can be used. */
 export function batchesOf(problem: Problem, size: Size, derivative: boolean): number[][] {

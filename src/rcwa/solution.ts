@@ -6,18 +6,18 @@ import { exact, valueOf } from '../linalg/exact.js';
 import { checkChoice, checkKeys, describe, NumberReader, type Scalar } from '../linalg/input.js';
 import { isRecording } from '../linalg/tape.js';
 import { mapTensors, scoped, tensorsIn } from '../linalg/tree.js';
-import { checkMemory } from './budget.js';
+import { checkMemory, checkResult } from './budget.js';
 import { ellipsometryOf } from './ellipsometry.js';
 import type { Harmonics, Order } from './harmonics.js';
 import * as interior from './interior.js';
 import { readAxis, type Axis } from './light.js';
 import { modesInside, type Modes } from './modes.js';
 import { amplitudesOf, BASES, jonesOf, muellerOf, type Basis } from './polarimetry.js';
-import type { Problem } from './problem.js';
+import { countPoints, type Problem } from './problem.js';
 import { timesColumns, type Leaving, type Response } from './response.js';
 import type { Scattering } from './scattering.js';
 import type { Settings, Shortcut } from './settings.js';
-import { fieldsFrom, readPositions, type Fields, type Positions } from './synthesis.js';
+import { fieldsFrom, numbersAt, readPositions, type Fields, type Positions } from './synthesis.js';
 import type { Truncation } from './truncation.js';
 
 /** Complex amplitudes of the outgoing s and p waves, each with a last axis of (re, im). */
@@ -135,14 +135,17 @@ export function solutionOf(problem: Problem, response: Response, settings: Setti
       make(of === 'reflection' ? response.reflected : response.transmitted, picker(order), polarizations, basis),
     );
   };
-  const inside = <T>(read: (inside: interior.Inside) => T, planes = 0): T => {
+  const [columns, squared] = [response.R.shape[2]!, harmonics.count ** 2];
+  /** `perPoint` is how many numbers the result has, where that can be many. */
+  const inside = <T>(read: (inside: interior.Inside) => T, planes = 0, perPoint = 0): T => {
+    checkResult(settings, countPoints(problem) * perPoint, 3);
     checkMemory(problem, { ...settings, planes }, { derivative: true, allPoints: isRecording() });
     return interior.lookInside(problem, { ...settings, planes }, read);
   };
   const onPlanes = (read: typeof interior.fluxInside, depths: { z: Axis }): tf.Tensor => {
     checkKeys(depths, '', ['z']);
     const z = readAxis(depths.z, 'z');
-    const values = inside((each) => read(each, tf.reshape(z, [1, -1])), z.size);
+    const values = inside((each) => read(each, tf.reshape(z, [1, -1])), z.size, 3 * columns * z.size);
     return fold(values, [...z.shape, ...values.shape.slice(3)]);
   };
 
@@ -165,10 +168,11 @@ export function solutionOf(problem: Problem, response: Response, settings: Setti
     delta: () => angle('delta'),
     jones: (options) => matrix(jonesOf, options),
     mueller: (options) => matrix(muellerOf, options),
-    scatteringMatrix: () => mapTensors(inside(interior.scatteringMatrixInside), foldPoints),
+    scatteringMatrix: () => mapTensors(inside(interior.scatteringMatrixInside, 0, 32 * squared), foldPoints),
     fields(positions) {
       const checked = readPositions(positions);
-      const both = inside((each) => interior.fieldsInside(each, checked), checked.depths.size);
+      const perPoint = columns * numbersAt(checked);
+      const both = inside((each) => interior.fieldsInside(each, checked), checked.depths.size, perPoint);
       return fieldsFrom(both, [...problem.shape, ...(polarizationAxis ? [both.shape[1]!] : []), ...checked.shape]);
     },
     flux: (depths) => onPlanes(interior.fluxInside, depths),
@@ -179,7 +183,7 @@ export function solutionOf(problem: Problem, response: Response, settings: Setti
       checkKeys(depth, '', ['z']);
       const z = valueOf(new NumberReader().read(depth.z, 'z'));
       return mapTensors(
-        inside((each) => modesInside(each, z)),
+        inside((each) => modesInside(each, z), 0, 24 * squared),
         foldPoints,
       );
     },

@@ -42,6 +42,26 @@ export function readPositions(positions: Positions): CheckedPositions {
   return { across: [x, y], depths: tf.expandDims(z, 0), shape, paired };
 }
 
+/** The parts of E and H at all positions. */
+export const numbersAt = ({ shape }: CheckedPositions): number => 12 * tf.util.sizeFromShape(shape);
+
+/** A grid is summed in tiles, whose products have at most about this many entries. */
+const TILE_ENTRIES = 2 ** 21;
+
+/** Does `work` on runs of at most `length` of the `places`, and joins what it returns along `axis`. */
+function inRuns(places: tf.Tensor, length: number, axis: number, work: (places: tf.Tensor) => Complex): Complex {
+  const step = Math.max(1, Math.floor(length));
+  if (places.size <= step) return work(places);
+  const runOf = (k: number): tf.Tensor => tf.slice(places, k * step, Math.min(step, places.size - k * step));
+  const count = Math.ceil(places.size / step);
+  return tf.tidy(() =>
+    tf.concat(
+      Array.from({ length: count }, (_, k) => tf.tidy(() => work(runOf(k)))),
+      axis,
+    ),
+  );
+}
+
 /**
  * Sums the harmonics at each x and y: [points, columns, positions, E and H, 3, 2]. With `together`, the points are
  * parts of one field, and are summed too.
@@ -54,12 +74,13 @@ export function inSpace(
 ): Complex {
   const [points, harmonics, columns, depths] = E[0].shape;
   const [batch, terms] = together ? [1, points * harmonics] : [points, harmonics];
-  const [alongX, alongY] = tf.unstack(k.column, 2).map((wavenumber, axis) => {
-    const phase = over(product([x, y][axis], 2 * Math.PI), tf.reshape(wavelength, [-1, 1]));
-    return tf.reshape(exp(product(scale(I, wavenumber), tf.reshape(phase, [points, 1, -1, 1]))), [batch, terms, -1, 2]);
-  });
+  const wavenumbers = tf.unstack(k.column, 2).map((each) => scale(I, each));
+  const wavesAt = (places: tf.Tensor, axis: number): Complex => {
+    const phase = over(product(places, 2 * Math.PI), tf.reshape(wavelength, [-1, 1]));
+    return tf.reshape(exp(product(wavenumbers[axis], tf.reshape(phase, [points, 1, -1, 1]))), [batch, terms, -1, 2]);
+  };
   if (paired) {
-    const phases = tf.reshape(multiply(alongX, alongY), [batch, terms, 1, depths!, 2]);
+    const phases = tf.reshape(multiply(wavesAt(x, 0), wavesAt(y, 1)), [batch, terms, 1, depths!, 2]);
     const sums = [...E, ...H].map((part) =>
       tf.sum(multiply(phases, tf.reshape(part, [batch, terms, columns!, depths!, 2])), 1),
     );
@@ -67,11 +88,17 @@ export function inSpace(
   }
   const amplitudes = tf.reshape(tf.stack([...E, ...H], 4), [batch, terms, 1, -1, 2]);
   // The shorter axis is multiplied out, and the product sums along the longer one.
-  const turned = y.size > x.size;
-  const [long, short] = turned ? [alongY, alongX] : [alongX, alongY];
-  const byRow = tf.reshape(multiply(tf.expandDims(short, 3), amplitudes), [batch, terms, -1, 2]);
-  const summed = tf.reshape(matMul(transposed(long), byRow), [batch, long.shape[2]!, short.shape[2]!, columns!, -1]);
-  return tf.reshape(tf.transpose(summed, turned ? [0, 3, 2, 1, 4] : [0, 3, 1, 2, 4]), [batch, columns!, -1, 2, 3, 2]);
+  const [long, short] = y.size > x.size ? [1, 0] : [0, 1];
+  const perPlace = batch * columns! * depths! * 6;
+  const all = inRuns([x, y][short], TILE_ENTRIES / (terms * perPlace), 2 + short, (rows) => {
+    const byRow = tf.reshape(multiply(tf.expandDims(wavesAt(rows, short), 3), amplitudes), [batch, terms, -1, 2]);
+    return inRuns([x, y][long], TILE_ENTRIES / Math.max(batch * terms, rows.size * perPlace), 2 + long, (places) => {
+      const summed = matMul(transposed(wavesAt(places, long)), byRow);
+      const order = long ? [0, 3, 2, 1, 4] : [0, 3, 1, 2, 4];
+      return tf.transpose(tf.reshape(summed, [batch, places.size, rows.size, columns!, -1]), order);
+    });
+  });
+  return tf.reshape(all, [batch, columns!, -1, 2, 3, 2]);
 }
 
 /** Splits what `inSpace` gives. `shape` is that of all axes before the components. */

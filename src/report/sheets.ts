@@ -5,17 +5,27 @@ import type { SourceResults } from '../metrology/radiation.js';
 import type { Results, Row, SensitivityRow, Values } from '../metrology/results.js';
 import type { ToleranceRow } from '../metrology/tolerances.js';
 import type { FittedFile } from '../batch/fits.js';
-import type { Cell, Sheet } from './csv.js';
+import type { Cell, LongSheet, Sheet } from './csv.js';
+import { lazyFlatMap } from './pieces.js';
 import { partsOfTolerance, stateName } from './text.js';
 
 // Each result as a table for spreadsheets.
 
 /** The columns that have a value in any record, in the order in which they come. */
+function longSheetOf(records: Iterable<object>): LongSheet {
+  const filled = new Map<string, boolean>();
+  for (const record of records)
+    for (const [name, cell] of Object.entries(record)) if (!filled.get(name)) filled.set(name, cell !== undefined);
+  const header = [...filled.keys()].filter((name) => filled.get(name));
+  return {
+    header,
+    rows: lazyFlatMap(records, (record) => [header.map((name) => (record as Record<string, Cell>)[name])]),
+  };
+}
+
 function sheetOf(records: object[]): Sheet {
-  const entries = records.map((record) => new Map(Object.entries(record) as [string, Cell][]));
-  const names = new Set(entries.flatMap((record) => [...record.keys()]));
-  const header = [...names].filter((name) => entries.some((record) => record.get(name) !== undefined));
-  return { header, rows: entries.map((record) => header.map((name) => record.get(name))) };
+  const { header, rows } = longSheetOf(records);
+  return { header, rows: [...rows] };
 }
 
 const lightOf = ({ wavelength, energy, theta, phi, polarization }: Row): object => ({
@@ -29,19 +39,19 @@ const lightOf = ({ wavelength, energy, theta, phi, polarization }: Row): object 
 const recordsOf = (label: object, { R, T, A, psi, delta, orders }: Values, byOrder: boolean): object[] =>
   byOrder ? orders.map((order) => ({ ...label, ...order })) : [{ ...label, R, T, A, psi, delta }];
 
-export const resultsSheet = ({ results }: Results, byOrder: boolean): Sheet =>
-  sheetOf(results.flatMap((row) => recordsOf(lightOf(row), row, byOrder)));
+export const resultsSheet = ({ results }: Results, byOrder: boolean): LongSheet =>
+  longSheetOf(lazyFlatMap(results, (row) => recordsOf(lightOf(row), row, byOrder)));
 
-export const sensitivitySheet = ({ results }: Results<SensitivityRow>, byOrder: boolean): Sheet =>
-  sheetOf(
-    Object.keys(results[0].gradient).flatMap((by) =>
-      results.flatMap((row) => recordsOf({ by, ...lightOf(row) }, row.gradient[by], byOrder)),
+export const sensitivitySheet = ({ results }: Results<SensitivityRow>, byOrder: boolean): LongSheet =>
+  longSheetOf(
+    lazyFlatMap(Object.keys(results[0].gradient), (by) =>
+      lazyFlatMap(results, (row) => recordsOf({ by, ...lightOf(row) }, row.gradient[by], byOrder)),
     ),
   );
 
-export const tolerancesSheet = ({ results }: Results<ToleranceRow>, byOrder: boolean): Sheet =>
-  sheetOf(
-    results.flatMap((row) =>
+export const tolerancesSheet = ({ results }: Results<ToleranceRow>, byOrder: boolean): LongSheet =>
+  longSheetOf(
+    lazyFlatMap(results, (row) =>
       partsOfTolerance(row).flatMap(([what, values]) => recordsOf({ ...lightOf(row), what }, values, byOrder)),
     ),
   );

@@ -2,14 +2,19 @@
 // eslint-disable-next-line no-control-regex
 export const printable = (text: string): string => text.replace(/[\x00-\x1f\x7f-\x9f]/g, ' ');
 
-/** Columns aligned on the right, except those whose numbers are listed in `left`. */
-export function table(header: string[], rows: string[][], left: number[] = []): string {
-  const lines = [header, ...rows].map((cells) => cells.map(printable));
-  const widths = header.map((_, column) => lines.reduce((width, cells) => Math.max(width, cells[column].length), 0));
+/** Columns aligned on the right, except those whose numbers are listed in `left`. The rows are gone through twice. */
+export function* tablePieces(header: string[], rows: Iterable<string[]>, left: number[] = []): Generator<string> {
+  const widths = header.map(({ length }) => length);
+  for (const cells of rows) widths.forEach((width, column) => (widths[column] = Math.max(width, cells[column].length)));
   const pad = (cell: string, column: number): string =>
     left.includes(column) ? cell.padEnd(widths[column]) : cell.padStart(widths[column]);
-  return lines.map((cells) => cells.map(pad).join('  ').trimEnd()).join('\n');
+  const lineOf = (cells: string[]): string => printable(cells.map(pad).join('  ')).trimEnd();
+  yield lineOf(header);
+  for (const cells of rows) yield `\n${lineOf(cells)}`;
 }
+
+export const table = (header: string[], rows: string[][], left?: number[]): string =>
+  [...tablePieces(header, rows, left)].join('');
 
 /** At most `digits` significant digits, without trailing zeros. */
 export const short = (value: number, digits = 7): string => String(Number(value.toPrecision(digits)));

@@ -5,7 +5,8 @@ import type { SourceResults, SourceRow, SourceValues } from '../metrology/radiat
 import type { BuiltInMaterial } from '../materials/built-in.js';
 import type { Circumstances, Results, Row, SensitivityRow, Values } from '../metrology/results.js';
 import type { ToleranceRow } from '../metrology/tolerances.js';
-import { fixed, ROUNDING, scientific, short, significant, table } from './table.js';
+import { chained, lazyFlatMap, type Text } from './pieces.js';
+import { fixed, ROUNDING, scientific, short, significant, table, tablePieces } from './table.js';
 
 /** A polarization or a moment, by its name or its parts. */
 export const stateName = (state: string | object): string =>
@@ -73,22 +74,28 @@ interface Entry {
 }
 
 /** Either the totals with Ψ and Δ, or a line for each order that is not zero. */
-function valuesTable(labels: string[], entries: Entry[], byOrder: boolean, prefix: string, format: Format): string {
+function valuesTable(
+  labels: string[],
+  entries: Iterable<Entry>,
+  byOrder: boolean,
+  prefix: string,
+  format: Format,
+): Text {
   const named = (names: string[]): string[] => names.map((name) => prefix + name);
   if (!byOrder) {
-    const names = (['R', 'T', 'A', 'psi', 'delta'] as const).filter((name) => name in entries[0].values);
-    const cells = ({ label, values }: Entry): string[] => [
-      ...label,
-      ...names.map((name) => format(values[name]!, name)),
-    ];
-    return table([...labels, ...named(names)], entries.map(cells));
+    const [first] = entries;
+    const names = (['R', 'T', 'A', 'psi', 'delta'] as const).filter((name) => name in first.values);
+    const rows = lazyFlatMap(entries, ({ label, values }) => [
+      [...label, ...names.map((name) => format(values[name]!, name))],
+    ]);
+    return tablePieces([...labels, ...named(names)], rows);
   }
-  const rows = entries.flatMap(({ label, values }) =>
+  const rows = lazyFlatMap(entries, ({ label, values }) =>
     values.orders
       .filter(({ R, T }) => R || T)
       .map(({ m, n, R, T }) => [...label, String(m), String(n), format(R, 'R'), format(T, 'T')]),
   );
-  return table([...labels, 'm', 'n', ...named(['R', 'T'])], rows);
+  return tablePieces([...labels, 'm', 'n', ...named(['R', 'T'])], rows);
 }
 
 export const partsOfTolerance = (row: ToleranceRow): [string, Values][] => [
@@ -103,23 +110,34 @@ const finiteNote = ({ truncation }: Circumstances): string =>
     ? "\nR and T come from the far field along the orders, over the target's width, so they give no absorptance."
     : '';
 
-export function resultsText(results: Results, byOrder: boolean): string {
-  const entries = results.results.map((row) => ({ label: lightOf(row), values: row }));
-  return `${valuesTable(lightHeader(results.results), entries, byOrder, '', asResult)}\n\n${circumstances(results)}${finiteNote(results)}${moreInJson(results.results)}`;
-}
-
-export function sensitivityText(results: Results<SensitivityRow>, byOrder: boolean): string {
-  const entries = Object.keys(results.results[0].gradient).flatMap((name) =>
-    results.results.map((row) => ({ label: [name, ...lightOf(row)], values: row.gradient[name] })),
+export function resultsText(all: Results, byOrder: boolean): Text {
+  const { results } = all;
+  const entries = lazyFlatMap(results, (row) => [{ label: lightOf(row), values: row }]);
+  return chained(
+    valuesTable(lightHeader(results), entries, byOrder, '', asResult),
+    `\n\n${circumstances(all)}${finiteNote(all)}${moreInJson(results)}`,
   );
-  return `${valuesTable(['by', ...lightHeader(results.results)], entries, byOrder, 'd', scientific)}\n\n${circumstances(results)}${moreInJson(results.results)}`;
 }
 
-export function tolerancesText(results: Results<ToleranceRow>, byOrder: boolean): string {
-  const entries = results.results.flatMap((row) =>
+export function sensitivityText(all: Results<SensitivityRow>, byOrder: boolean): Text {
+  const { results } = all;
+  const entries = lazyFlatMap(Object.keys(results[0].gradient), (name) =>
+    lazyFlatMap(results, (row) => [{ label: [name, ...lightOf(row)], values: row.gradient[name] }]),
+  );
+  return chained(
+    valuesTable(['by', ...lightHeader(results)], entries, byOrder, 'd', scientific),
+    `\n\n${circumstances(all)}${moreInJson(results)}`,
+  );
+}
+
+export function tolerancesText(all: Results<ToleranceRow>, byOrder: boolean): Text {
+  const entries = lazyFlatMap(all.results, (row) =>
     partsOfTolerance(row).map(([name, values]) => ({ label: [...lightOf(row), name], values })),
   );
-  return `${valuesTable([...lightHeader(results.results), 'what'], entries, byOrder, '', scientific)}\n\n${circumstances(results)}`;
+  return chained(
+    valuesTable([...lightHeader(all.results), 'what'], entries, byOrder, '', scientific),
+    `\n\n${circumstances(all)}`,
+  );
 }
 
 export function sourceText(all: SourceResults): string {

@@ -3,6 +3,7 @@ import { radiate } from '../../metrology/radiation.js';
 import { sensitivity, simulate } from '../../metrology/results.js';
 import type { Listeners } from '../../rcwa/settings.js';
 import { toCsv } from '../../report/csv.js';
+import { wholeText } from '../../report/pieces.js';
 import { drawField } from '../../report/plot/field.js';
 import { atOneRow, LIGHT_AXES, withFlags, type PlotAxis } from '../../report/plot/lighting.js';
 import { drawOrders } from '../../report/plot/orders.js';
@@ -46,7 +47,7 @@ async function solved(model: Model, { view, choices, room }: Input<'draw'>, list
   if (readParameters(model.parameters).every(({ role }) => role === 'constant'))
     return { note: 'Write a parameter as name: {value: …} to see the derivatives by it.' };
   if (model.source) return { printed: sourceText(await radiate(model, { ...listeners, sensitivity: true })) };
-  if (varying.length === 0) return { printed: sensitivityText(await sensitivity(model, listeners), false) };
+  if (varying.length === 0) return { printed: wholeText(sensitivityText(await sensitivity(model, listeners), false)) };
   // There is room for one polarization, and the axes name it.
   const [first] = [atOneRow(model, request).light.polarization].flat() as (typeof polarization)[];
   const one = quantity === 'psi-delta' ? request : { ...request, polarization: first };
