@@ -1,6 +1,6 @@
 import { fromBase64 } from '../codecs/base64.js';
 import { screenAlone } from '../design/preparation.js';
-import { InputError } from '../errors.js';
+import { ComputationError, InputError } from '../errors.js';
 import { checkChoice, checkKeys } from '../linalg/input.js';
 import { fit } from '../metrology/fit.js';
 import { readFitSettings } from '../metrology/fit-settings.js';
@@ -12,6 +12,7 @@ import type { Listeners } from '../rcwa/settings.js';
 import { inMemory } from '../scenario/file-source.js';
 import { scenarioOf, type Scenario } from '../scenario/scenario.js';
 import { lineOf, type Line } from './lines.js';
+import { describeUnexpected } from './unexpected.js';
 import { digestOf, precisionInUse, type Kind, type Task, type Work } from './work.js';
 
 // Does tasks, wherever it runs. A scenario sees the files that came with it, and never those of this machine.
@@ -79,7 +80,8 @@ export function performerOf(work: Work): Performer {
       try {
         return lineOf(work, task.index, { ...label(task), ...(await run(task, { onWarning() {}, onProgress })) });
       } catch (error) {
-        return failed(task, (error as Error).message);
+        const isKnown = error instanceof InputError || error instanceof ComputationError;
+        return failed(task, isKnown ? error.message : describeUnexpected(error));
       }
     },
   };

@@ -4,6 +4,7 @@ import { Piscina } from 'piscina';
 import { backendRequest, deviceChoice, loadedKernels, platform } from '../backends/selection.js';
 import { InputError } from '../errors.js';
 import { WorkerDied, type Done } from './executor.js';
+import { describeUnexpected } from './unexpected.js';
 
 export type ThreadSetup = ReturnType<typeof backendRequest>;
 
@@ -39,7 +40,7 @@ export class Pool {
 
   async run(order: Order): Promise<Done> {
     const result: Done | { fault: string } = await this.threads.run(order).catch((error: Error) => {
-      throw new WorkerDied(error.message);
+      throw new WorkerDied(describeUnexpected(error));
     });
     if ('fault' in result) throw new InputError('', result.fault);
     return result;
