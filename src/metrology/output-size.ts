@@ -13,13 +13,16 @@ export interface OutputSize {
   memoryLimit?: number;
 }
 
-// As measured on Node 20, with room for the collector to work in.
-const OBJECT_BYTES = { row: 700, order: 150, number: 70 };
+// As measured on Node 20.
+const OBJECT_BYTES = { row: 450, order: 120, number: 60 };
 
-/** Lists and records must also fit in the JavaScript heap, whose end would stop the process. */
-function checkObjects(bytes: number, size: OutputSize, key: string, what: string, advice: string): void {
-  checkBytes(bytes, memoryLimitOf(size), key, what, advice);
-  checkBytes(bytes, platform.heapBytes(), key, what, `${advice}, or raise Node's --max-old-space-size`);
+/** The collector keeps about as much again as is in use. */
+const RESIDENT_COPIES = 2;
+
+/** Lists and records must fit in the JavaScript heap, whose end would stop the process, and beside `other` bytes. */
+function checkSize(objects: number, other: number, size: OutputSize, key: string, what: string, advice: string): void {
+  checkBytes(RESIDENT_COPIES * objects + other, memoryLimitOf(size), key, what, advice);
+  checkBytes(objects, platform.heapBytes(), key, what, `${advice}, or raise Node's --max-old-space-size`);
 }
 
 const withDerivatives = ({ derivatives }: OutputSize): string => (derivatives ? ' and their derivatives' : '');
@@ -28,16 +31,15 @@ const withDerivatives = ({ derivatives }: OutputSize): string => (derivatives ? 
 export function checkRows(size: OutputSize, orders: number, key = 'light'): void {
   const bytes = size.rows * (1 + size.derivatives) * (OBJECT_BYTES.row + orders * OBJECT_BYTES.order);
   const what = `${size.rows} rows${orders > 1 ? ` of ${orders} orders` : ''}${withDerivatives(size)}`;
-  checkObjects(bytes, size, key, what, 'ask for fewer, or use a sweep');
+  checkSize(bytes, 0, size, key, what, 'ask for fewer, or use a sweep');
 }
 
 /** A derivative's tape holds each number several times, and each tangent is a tensor and its copy. */
 const copiesOf = ({ derivatives }: OutputSize): number => (derivatives ? 6 + 3 * derivatives : 1);
 
 /** For `numbers` in all rows together, with `working` bytes beside them. */
-export function checkOutputs(size: OutputSize, key: string, numbers: number, working: number): void {
-  const [what, advice] = [`${numbers} numbers${withDerivatives(size)}`, 'ask for fewer positions or points'];
-  const [packed, nested] = [8 * numbers * copiesOf(size), OBJECT_BYTES.number * numbers * (1 + size.derivatives)];
-  checkBytes(packed + working + (size.packed ? 0 : nested), memoryLimitOf(size), key, what, advice);
-  if (!size.packed) checkObjects(nested, size, key, what, advice);
+export function checkOutputs(size: OutputSize, numbers: number, working: number): void {
+  const nested = size.packed ? 0 : OBJECT_BYTES.number * numbers * (1 + size.derivatives);
+  const what = `${numbers} numbers${withDerivatives(size)}`;
+  checkSize(nested, 8 * numbers * copiesOf(size) + working, size, '', what, 'ask for fewer positions or points');
 }

@@ -75,7 +75,7 @@ export function evaluateOutputs(
     const { fields } = solution as Solution;
     const own = size.rows * numbersAt(readPositions(positions));
     const most = size.derivatives ? Infinity : Math.min(BATCH_BYTES, memoryLimitOf(size) / 32);
-    checkOutputs(size, '', (numbers += own), WORKING_COPIES * Math.min(8 * own, most));
+    checkOutputs(size, (numbers += own), WORKING_COPIES * Math.min(8 * own, most));
     const isLarge = 8 * own > most && own > 12 * size.rows;
     return isLarge ? fieldsInBatches(fields, positions, Math.ceil((8 * own) / most)) : fields(positions);
   };
@@ -89,7 +89,7 @@ export function evaluateOutputs(
         if (name === 'fields') return fieldsAt(argument as Positions);
         const result = method(argument);
         numbers = tensorsIn(result).reduce((sum, tensor) => sum + tensor.size, numbers);
-        checkOutputs(size, '', numbers, 8 * numbers);
+        checkOutputs(size, numbers, 8 * numbers);
         return result;
       } catch (error) {
         if (!(error instanceof InputError)) throw error;

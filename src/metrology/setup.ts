@@ -6,7 +6,7 @@ import { readStructure, SIDES, type Stratum, type Structure } from '../geometry/
 import { over, plus, product } from '../linalg/arithmetic.js';
 import { real } from '../linalg/complex.js';
 import { exact, valueOf } from '../linalg/exact.js';
-import { checkChoice, checkKeys, NumberReader } from '../linalg/input.js';
+import { checkChoice, NumberReader } from '../linalg/input.js';
 import { scoped } from '../linalg/tree.js';
 import {
   checkLightKeys,

@@ -50,7 +50,7 @@ function gridBytes({ strata }: Problem, { harmonics, slices }: Size, derivative:
     const ofAxis = (size: number, axis: number): number =>
       16 * size * cells[axis] + (cells[axis] > 1 ? 4 * size ** 2 * (cells[1 - axis] - 1) : 0);
     const own =
-      16 * (ofAxis(sizes[0], 0) + ofAxis(sizes[1], 1) + (layer.kind === 'pixels' ? 4 * cells[0] * cells[1] : 0));
+      16 * (ofAxis(sizes[0], 0) + ofAxis(sizes[1], 1) + (layer.kind === 'pixels' ? 6 * cells[0] * cells[1] : 0));
     return { own, slices: layer.kind === 'shapes' ? (layer.slices ?? slices) : 1 };
   });
   // A derivative keeps most of that for every slice.

@@ -1,6 +1,6 @@
 // npm run bench [-- peers [ROW…] | cost [ROW…] | limits | methods [ENTRY…] | features | discs | metagratings FOLDER |
 //   nist FOLDER [rows | dies] | instruments FOLDER SILICON | coverage | search | gds | design [FILE] |
-//   sweeps [scaling | memory | limits] | shapes [KIND…] | finite | --backend tensorflow [ENTRY…]]
+//   sweeps [scaling | memory | limits] | shapes [KIND…] | invariance | finite | --backend tensorflow [ENTRY…]]
 // Tables go to standard output, progress to standard error.
 import { availableParallelism, cpus } from 'node:os';
 import { compare } from './comparison.js';
@@ -12,6 +12,7 @@ import { finite } from './finite.js';
 import { gds } from './gds.js';
 import { gradientCost } from './gradient-cost.js';
 import { instruments } from './instruments.js';
+import { invariance } from './invariance.js';
 import { limits } from './limits.js';
 import { metagratings } from './metagratings.js';
 import { methods } from './methods.js';
@@ -29,6 +30,7 @@ const PARTS = new Map(
     features,
     shapes,
     discs,
+    invariance,
     metagratings,
     nist,
     instruments,

@@ -119,4 +119,11 @@ test('bad requests are refused, and write nothing', async () => {
   assert.match(run.stderr, /^littrow: .*must end in .svg or .png.*\n$/);
 });
 
+test('energies are an axis, and faint efficiencies get a scale of their own', async () => {
+  const faint = 'superstrate: air\nsubstrate: { n: 0.999 }\nlight: { energy: [90, 95] }\n';
+  hasTexts(await drawn(faint, { show: 'spectrum' }), ['Photon energy (eV)', '2e−7']);
+  hasTexts(await drawn(faint, { show: 'orders', wavelength: 13 }), ['Reflected, R = 2.50e-7', '2e−7']);
+  assert.match(await drawn(GLASS, { energy: 2 }), 'λ = 619.921 nm');
+});
+
 test.run();
