@@ -31,6 +31,7 @@ const MOST_COMBINATIONS = 12;
 const MOST_DOTS = 25;
 /** Curves that coincide, as s and p do at normal incidence, stay visible. */
 const DASHES = ['none', '6 4', '2 3'];
+const SINGLE_ROUNDING = 1e-6;
 /** A room has no space for a smaller absorptance. */
 const LEAST_ABSORPTANCE = 1e-6;
 
@@ -64,7 +65,9 @@ export async function drawSpectrum(
       `has ${combinations} values of ${apart.join(' and ')}, and a spectrum shows ${MOST_COMBINATIONS} at most; fix one with --${apart[0]}`,
     );
 
-  const rows: SpectrumRow[] = (await (lit.source ? radiate(lit, listeners) : simulate(lit, listeners))).results;
+  const { results, truncation } = await (lit.source ? radiate(lit, listeners) : simulate(lit, listeners));
+  const rows: SpectrumRow[] = results;
+  const noise = truncation.device?.precision === 'single' ? SINGLE_ROUNDING : ROUNDING;
   const series = new Map<string, SpectrumRow[]>();
   for (const row of rows) {
     const name = rowName(row, unit, apart, !angles);
@@ -92,7 +95,7 @@ export async function drawSpectrum(
       return countOf(axis) > MOST_DOTS ? [line] : [line, Plot.dot(curve, { fill: css(color), r: 2.5 })];
     });
     // Rounding in a quantity that is zero must not fill a panel.
-    const rounding = quantity === 'R' || quantity === 'T' ? ROUNDING ** 2 : ROUNDING;
+    const rounding = quantity === 'R' || quantity === 'T' ? noise ** 2 : noise;
     const domain = [least < -rounding ? least : 0, most > rounding ? most : 1];
     // In a low frame, Ψ would be a flat line above its zero.
     const y = {
