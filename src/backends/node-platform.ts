@@ -1,4 +1,5 @@
 import { availableParallelism, totalmem } from 'node:os';
+import { getHeapStatistics } from 'node:v8';
 import { isMainThread } from 'node:worker_threads';
 import { InputError } from '../errors.js';
 import { addressRoom, reservesSparingly, threadsThatFit } from './address-space.js';
@@ -37,6 +38,7 @@ export function installNodePlatform(): void {
   platform.team = () => (formed ??= { team: formTeam() }).team;
   platform.threadLimit = () => threadLimit() ?? (threadsThatFit() && platform.cores());
   platform.reservesSparingly = reservesSparingly;
+  platform.heapBytes = () => getHeapStatistics().heap_size_limit;
   platform.loadBlas = loadBlas;
   platform.openTensorflow = openTensorflow;
   platform.defaultBackend = () => process.env.LITTROW_BACKEND || 'auto';

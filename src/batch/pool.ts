@@ -4,6 +4,7 @@ import { checkRoomForWorkers } from '../backends/address-space.js';
 import { backendRequest, deviceChoice, loadedKernels, platform } from '../backends/selection.js';
 import { InputError } from '../errors.js';
 import { WorkerDied, type Done } from './executor.js';
+import { describeUnexpected } from './unexpected.js';
 
 /** `memoryShare` is a thread's part of the memory, in bytes. If it `isBinding`, tasks that need more are handed back. */
 export type ThreadSetup = ReturnType<typeof backendRequest> & {
@@ -104,7 +105,7 @@ export class Pool {
     try {
       return await running;
     } catch (error) {
-      throw new WorkerDied((error as Error).message);
+      throw new WorkerDied(describeUnexpected(error));
     } finally {
       this.running.delete(running);
     }

@@ -1,4 +1,4 @@
-import { accessSync, constants, rmSync, statSync, writeFileSync } from 'node:fs';
+import { accessSync, closeSync, constants, openSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, extname, relative, sep } from 'node:path';
 import { Lock } from '../batch/lock.js';
 import { CAUSES, draftBeside, renameIntoPlace } from '../batch/writing.js';
@@ -57,11 +57,17 @@ export function renewReservations(): void {
 export const checkReservation = (path: string): void => locks.get(path)?.check();
 
 /** Renames a finished file into place, so that no reader sees half of it. */
-export function writeWhole(flag: string, path: string, content: string | Uint8Array): void {
+export function writeWhole(flag: string, path: string, content: string | Uint8Array | Generator<string>): void {
   checkReservation(path);
   const draft = draftBeside(path);
   try {
-    writeFileSync(draft, content, { flag: 'wx' });
+    const file = openSync(draft, 'wx');
+    try {
+      for (const part of typeof content === 'string' || content instanceof Uint8Array ? [content] : content)
+        writeFileSync(file, part);
+    } finally {
+      closeSync(file);
+    }
     renameIntoPlace(draft, path);
   } catch (error) {
     rmSync(draft, { force: true });

@@ -4,6 +4,7 @@ import { checkKeys, checkWhole } from '../linalg/input.js';
 import type { Listeners } from '../rcwa/settings.js';
 import { holding } from '../rcwa/truncation.js';
 import { readModel, type Model, type Variable } from './model.js';
+import { checkRows } from './output-size.js';
 import { difference } from './readings.js';
 import { sensitivity, simulate, type Results, type Row, type Values } from './results.js';
 import { deviationOf, meanOf } from './statistics.js';
@@ -25,9 +26,10 @@ export interface ToleranceRow extends Row {
 
 /** Applies `reduce` to each number across `all`. An order that a row does not list carries no power. */
 function across(all: Values[], reduce: (numbers: number[], isDelta: boolean) => number): Values {
-  const [R, T, A] = (['R', 'T', 'A'] as const).map((name) =>
+  const powers = (['R', 'T', 'A'] as const).filter((name) => name in all[0]);
+  const [R, T, A] = powers.map((name) =>
     reduce(
-      all.map((each) => each[name]),
+      all.map((each) => each[name]!),
       false,
     ),
   );
@@ -50,7 +52,7 @@ function across(all: Values[], reduce: (numbers: number[], isDelta: boolean) => 
     );
     return { m, n, R, T };
   });
-  return { R, T, A, psi, delta, orders };
+  return { R, T, ...(A !== undefined && { A }), psi, delta, orders };
 }
 
 function sampledFrom(drawn: Row[], { delta: nominal }: Row): ToleranceRow['sampled'] {
@@ -85,6 +87,8 @@ export async function tolerances<Name extends string>(
     withValues(({ value }) => ({ value })),
     listeners,
   );
+  const held = { rows: results.length * (draws ?? 0), derivatives: 0, packed: false };
+  checkRows({ ...held, memoryLimit: model.solver?.memoryLimit }, results[0].orders.length, 'draws');
   const [random, drawn] = [seededRandom(seed), [] as Row[][]];
   while (drawn.length < (draws ?? 0)) {
     listeners.onProgress?.({ stage: 'drawing', fraction: drawn.length / draws! });

@@ -1,6 +1,7 @@
 // npm run bench [-- peers [ROW…] | cost [ROW…] | limits | methods [ENTRY…] | features | discs | metagratings FOLDER |
 //   nist FOLDER [rows | dies] | instruments FOLDER SILICON | coverage | search | gds | design [FILE] |
-//   sweeps [scaling | memory | limits] | finite | truncation [ROUND [FAMILY]] | --backend tensorflow [ENTRY…]]
+//   sweeps [scaling | memory | limits] | shapes [KIND…] | invariance | finite | truncation [ROUND [FAMILY]] |
+//   --backend tensorflow [ENTRY…]]
 // Tables go to standard output, progress to standard error.
 import { availableParallelism, cpus } from 'node:os';
 import { compare } from './comparison.js';
@@ -12,10 +13,12 @@ import { finite } from './finite.js';
 import { gds } from './gds.js';
 import { gradientCost } from './gradient-cost.js';
 import { instruments } from './instruments.js';
+import { invariance } from './invariance.js';
 import { limits } from './limits.js';
 import { metagratings } from './metagratings.js';
 import { methods } from './methods.js';
 import { nist } from './nist.js';
+import { shapes } from './shapes.js';
 import { coverage, search } from './statistics.js';
 import { sweeps } from './sweeps.js';
 import { truncation } from './truncation.js';
@@ -27,7 +30,9 @@ const PARTS = new Map(
     limits,
     methods,
     features,
+    shapes,
     discs,
+    invariance,
     metagratings,
     nist,
     instruments,
