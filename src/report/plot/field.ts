@@ -140,11 +140,11 @@ export async function drawField(model: Model, request: Request, listeners: Liste
     return colorOf(scale, scale.decades ? Math.log10(value) : value);
   };
   const frame = frameOf(cut, unit, size);
-  const samples = scoped(() => sampleCut(cut, frame, planesOf(structureAt(model, wavelength), solved.slices, lines)));
-  const rasters = [
-    { columns: across.length, rows: upright.length, colorAt },
-    boundaries(samples, isSquared(component) ? [150, 235, 255, 220] : [0, 0, 0, 200]),
-  ];
+  const edges = scoped(() => {
+    const samples = sampleCut(cut, frame, planesOf(structureAt(model, wavelength), solved.slices, lines));
+    return boundaries(samples, isSquared(component) ? [150, 235, 255, 220] : [0, 0, 0, 200]);
+  });
+  const rasters = [{ columns: across.length, rows: upright.length, colorAt }, edges];
   return {
     caption: [lines ? `${solved.caption}, on ${shownNote(lines)}` : solved.caption],
     blocks: [panel({ ...frame, rasters }), colorBar(scale, frame.height)],
