@@ -1,11 +1,12 @@
 import { ComputationError, InputError } from '../errors.js';
 import { valueOf } from '../linalg/exact.js';
 import { fits } from '../rcwa/budget.js';
+import { rectangle, type Candidates } from '../rcwa/candidates.js';
 import type { Harmonics } from '../rcwa/harmonics.js';
 import type { Problem } from '../rcwa/problem.js';
-import { changeBetween, refine, type Axis, type Quantity, type Steps } from '../rcwa/refinement.js';
-import { ordersAxis, rectangle, type Ladder } from '../rcwa/search.js';
-import type { Settings } from '../rcwa/settings.js';
+import { changeBetween, refine, type Axis, type Quantity } from '../rcwa/refinement.js';
+import { ordersAxis, type Ladder } from '../rcwa/search.js';
+import type { Settings, Size } from '../rcwa/settings.js';
 import { cellsOf, inSteps, MOST_SAMPLES } from './zone.js';
 
 // A dipole in a pattern has two truncations: its orders, and the span at which the samples of the zone repeat it.
@@ -14,7 +15,7 @@ import { cellsOf, inSteps, MOST_SAMPLES } from './zone.js';
 export type PowerValues = Record<'emitted' | 'up' | 'down', Float64Array>;
 
 /** Errors count against the emitted power. */
-export const quantityOf = ({ emitted, up, down }: PowerValues, tolerance = Infinity): Quantity => ({
+const quantityOf = ({ emitted, up, down }: PowerValues, tolerance = Infinity): Quantity => ({
   values: [...emitted, ...up, ...down],
   scales: [...emitted, ...emitted, ...emitted].map(Math.abs),
   tolerance,
@@ -23,27 +24,25 @@ export const quantityOf = ({ emitted, up, down }: PowerValues, tolerance = Infin
 /** A dipole at one wavelength. */
 export interface DipoleSearch {
   point: Problem;
-  /** All but its harmonics hold at every step. */
+  /** Their harmonics are the stated ones, if any are. */
   settings: Settings;
-  ladder: Pick<Ladder, 'given' | 'candidates' | 'spectra'>;
+  ladder: Candidates & Pick<Ladder, 'given'>;
   span?: number;
   tolerance: number;
   powersAt(settings: Settings, span: number): PowerValues;
 }
 
-export interface FoundTruncation {
-  settings: Settings;
-  span: number;
-  powers: PowerValues;
-  /** The estimated errors, as fractions of the emitted power, from the orders and from the span. */
-  errors: { orders: number; span: number };
-  /** Whether what was searched for is within the tolerance. Absent if both were stated. */
-  converged?: boolean;
-}
+/** A truncation, and the powers at it. */
+type Trial = { settings: Settings; span: number; powers: PowerValues };
 
-/** Of samples × harmonics³, with the overhead of a sample as that of so many harmonics. */
-const MOST_WORK = 2e10;
-const OVERHEAD = 60;
+/** `error` is a fraction of the emitted power. `settled` is absent for what was stated. */
+type Outcome = Trial & { error: number; settled?: boolean };
+
+export type FoundTruncation = Trial & { errors: { orders: number; span: number }; converged?: boolean };
+
+// From 10 to 600 harmonics, the time of a sample grows about as this power of them. The limit is some tens of seconds.
+const COST_POWER = 2.2;
+const MOST_WORK = 1.2e7;
 const SPAN_GROWTH = Math.SQRT2;
 /** In wavelengths. The third span, which is the first with an estimate, is twice this. */
 const FIRST_SPAN = 5;
@@ -64,76 +63,119 @@ function samplesIn(point: Problem, { extent }: { extent: readonly number[] }, sp
   return first * (second && extent[1] ? second : (span * (2 * extent[0] + 1)) / valueOf(point.periods[0]));
 }
 
-/** Compares with a truncation whose size is `ratio` times this one's, for an error that falls as 1/size. */
-const errorFrom = (powers: PowerValues, other: PowerValues, ratio: number): number =>
-  changeBetween(quantityOf(other), quantityOf(powers)) / Math.abs(1 / ratio - 1);
-
-/** The error of a stated span, from a coarser one or, below the coarsest, from a finer one. */
-function errorOfSpan({ point, powersAt }: DipoleSearch, settings: Settings, span: number, powers: PowerValues): number {
-  const other = nextSpan(point, span, fewestCells(point, span) > 2 ? 0.6 : 2);
-  return errorFrom(powers, powersAt(settings, other), fewestCells(point, other) / fewestCells(point, span));
+function isAffordable({ point, settings }: DipoleSearch, harmonics: Size['harmonics'], span: number): boolean {
+  const samples = samplesIn(point, harmonics, span);
+  return (
+    samples <= MOST_SAMPLES / 2 &&
+    samples * harmonics.count ** COST_POWER <= MOST_WORK &&
+    fits(point, { ...settings, harmonics }, { derivative: true, allPoints: false })
+  );
 }
 
-/** The same for stated orders. */
-function errorOfOrders({ powersAt }: DipoleSearch, settings: Settings, span: number, powers: PowerValues): number {
-  const { extent, orders, count } = settings.harmonics;
-  const dimensions = extent.filter(Boolean).length;
-  if (dimensions === 0) return 0;
-  // The box inside a circle of harmonics has 0.7 of its radius.
-  const factor = Math.max(...extent) < 3 ? 2 : orders.length < rectangle(extent).count ? 0.6 : 0.7;
-  const harmonics = rectangle(extent.map((order) => Math.ceil(factor * order - 0.5))).list();
-  return errorFrom(powers, powersAt({ ...settings, harmonics }, span), (harmonics.count / count) ** (1 / dimensions));
-}
+const changeFrom = (other: PowerValues, powers: PowerValues): number =>
+  changeBetween(quantityOf(other), quantityOf(powers));
 
-/** Searches for the orders and the span where they are not stated, and estimates their errors where they are. */
-export function searchDipole(search: DipoleSearch): FoundTruncation {
-  const { point, ladder, tolerance } = search;
-  const candidates = ladder.given ? [ladder.given] : ladder.candidates;
-  const lists: Harmonics[] = [];
-  const listed = (step: number): Harmonics => (lists[step] ??= candidates[step].list());
-  const spans = [search.span ?? inSteps(FIRST_SPAN * valueOf(point.points.wavelength))];
-  const spanAt = (step: number): number => (spans[step] ??= nextSpan(point, spanAt(step - 1), SPAN_GROWTH));
-
-  const spanAxis: Axis | false = search.span === undefined && {
-    size: (step) => fewestCells(point, spanAt(step)),
-    powers: [1, 1],
-    first: 0,
-  };
-  const orders = !ladder.given && { ...ordersAxis(ladder, listed), first: 0 };
-  const axes = [spanAxis, orders].filter((axis) => axis !== false);
-  const read = (steps: Steps): number[] => [spanAxis ? steps[0] : 0, orders ? steps.at(-1)! : 0];
-  const solved = new Map<string, Pick<FoundTruncation, 'settings' | 'span' | 'powers'>>();
-  const solve = (steps: Steps): Pick<FoundTruncation, 'settings' | 'span' | 'powers'> => {
-    const [settings, span] = [{ ...search.settings, harmonics: listed(read(steps)[1]) }, spanAt(read(steps)[0])];
-    if (!solved.has(steps.join()))
-      solved.set(steps.join(), { settings, span, powers: search.powersAt(settings, span) });
-    return solved.get(steps.join())!;
-  };
-
-  function allows(steps: Steps): boolean {
-    const [span, harmonics] = [spanAt(read(steps)[0]), candidates[read(steps)[1]]];
-    if (!harmonics || !fits(point, { ...search.settings, harmonics }, { derivative: true, allPoints: false }))
-      return false;
-    const samples = samplesIn(point, harmonics, span);
-    return samples <= MOST_SAMPLES / 2 && samples * (harmonics.count + OVERHEAD) ** 3 <= MOST_WORK;
+/** The error of what was stated, from a truncation whose size is `ratio` times as large, if errors fall as 1/size. */
+function compared(search: DipoleSearch, trial: Trial, other: Omit<Trial, 'powers'>, ratio: number): Outcome {
+  try {
+    const change = changeFrom(search.powersAt(other.settings, other.span), trial.powers);
+    return { ...trial, error: change / Math.abs(1 / ratio - 1) };
+  } catch (error) {
+    // The truncation to compare with may be singular or too large, though the stated one is not.
+    if (error instanceof ComputationError || error instanceof InputError) return { ...trial, error: Infinity };
+    throw error;
   }
+}
 
-  const sample = (steps: Steps): { power: Quantity }[] => [{ power: quantityOf(solve(steps).powers, tolerance) }];
-  const found = axes.length ? refine({ axes, pointCount: 1, allows, sample }) : undefined;
-  const { settings, span, powers } = solve(found?.steps ?? []);
-  const searched = (axis: Axis): number => found!.errorsByAxis[axes.indexOf(axis)].power;
-  const stated = (errorOf: typeof errorOfSpan): number => {
-    try {
-      return errorOf(search, settings, span, powers);
-    } catch (error) {
-      // The truncation to compare with may be singular or too large, though the stated one is not.
-      if (error instanceof ComputationError || error instanceof InputError) return Infinity;
-      throw error;
-    }
+/** Compares with fewer samples or, where there can be no fewer, with more. */
+function checkSpan(search: DipoleSearch, trial: Trial): Outcome {
+  const cellsAt = (span: number): number => fewestCells(search.point, span);
+  const span = nextSpan(search.point, trial.span, cellsAt(trial.span) > 2 ? 0.6 : 2);
+  return compared(search, trial, { ...trial, span }, cellsAt(span) / cellsAt(trial.span));
+}
+
+function checkOrders(search: DipoleSearch, trial: Trial): Outcome {
+  const { extent, count } = trial.settings.harmonics;
+  const dimensions = extent.filter(Boolean).length;
+  if (dimensions === 0) return { ...trial, error: Infinity };
+  // A box of 0.6 times the radius lies inside a circle of harmonics.
+  const factor = Math.max(...extent) < 3 ? 2 : 0.6;
+  const harmonics = rectangle(extent.map((order) => Math.round(factor * order))).list();
+  const settings = { ...trial.settings, harmonics };
+  return compared(search, trial, { ...trial, settings }, (harmonics.count / count) ** (1 / dimensions));
+}
+
+/** Refines one axis. Returns the trial of each step up to the last, with the last one's error. */
+function refineAlong(
+  axis: Axis,
+  tolerance: number,
+  allows: (step: number) => boolean,
+  trialAt: (step: number) => Trial,
+): { trials: Trial[]; error: number; settled: boolean } {
+  const trials: Trial[] = [];
+  const { errors, unsettled } = refine({
+    axes: [axis],
+    pointCount: 1,
+    allows: ([step]) => allows(step),
+    sample: ([step]) => [{ power: quantityOf((trials[step] = trialAt(step)).powers, tolerance) }],
+  });
+  return { trials, error: errors.power, settled: unsettled.length === 0 };
+}
+
+/** The samples of the zone multiply the cost of the orders, so this takes the fewest orders that proved good enough. */
+function searchOrders(search: DipoleSearch, span: number, tolerance: number): Outcome {
+  const { ladder, powersAt } = search;
+  const lists: Harmonics[] = [];
+  const listed = (step: number): Harmonics => (lists[step] ??= ladder.candidates[step].list());
+  const { trials, error, settled } = refineAlong(
+    { ...ordersAxis(ladder, listed), first: 0 },
+    tolerance,
+    (step) => step < ladder.candidates.length && isAffordable(search, ladder.candidates[step], span),
+    (step) => {
+      const settings = { ...search.settings, harmonics: listed(step) };
+      return { settings, span, powers: powersAt(settings, span) };
+    },
+  );
+  const outcomes = trials.map((trial) => ({
+    ...trial,
+    settled,
+    error: error + changeFrom(trial.powers, trials.at(-1)!.powers),
+  }));
+  return outcomes.find((outcome) => outcome.error <= tolerance) ?? outcomes.at(-1)!;
+}
+
+function searchSpan(search: DipoleSearch, first: Trial, tolerance: number): Outcome {
+  const { point, powersAt } = search;
+  const spans = [first.span];
+  const spanAt = (step: number): number => (spans[step] ??= nextSpan(point, spanAt(step - 1), SPAN_GROWTH));
+  const { trials, ...outcome } = refineAlong(
+    { size: (step) => fewestCells(point, spanAt(step)), powers: [1, 1.5], first: 0 },
+    tolerance,
+    (step) => isAffordable(search, first.settings.harmonics, spanAt(step)),
+    (step) => (step ? { ...first, span: spanAt(step), powers: powersAt(first.settings, spanAt(step)) } : first),
+  );
+  return { ...trials.at(-1)!, ...outcome };
+}
+
+/**
+ * Searches for the orders and the span where they are not stated, and estimates their errors where they are. The two
+ * errors hardly depend on each other, so the orders are settled at the first span.
+ */
+export function searchDipole(search: DipoleSearch): FoundTruncation {
+  const { point, settings, ladder, tolerance } = search;
+  const start = search.span ?? inSteps(FIRST_SPAN * valueOf(point.points.wavelength));
+  const orders = ladder.given
+    ? checkOrders(search, { settings, span: start, powers: search.powersAt(settings, start) })
+    : searchOrders(search, start, tolerance / 3);
+  const { error, settled, ...trial } = orders;
+  const span =
+    search.span === undefined
+      ? searchSpan(search, trial, Math.max(tolerance - error, Math.min(error, 10 * tolerance) / 2, tolerance / 2))
+      : checkSpan(search, trial);
+  const searched = [settled, span.settled].filter((each) => each !== undefined);
+  return {
+    ...{ settings: span.settings, span: span.span, powers: span.powers },
+    errors: { orders: error, span: span.error },
+    converged: searched.length ? searched.every(Boolean) : undefined,
   };
-  const errors = {
-    span: spanAxis ? searched(spanAxis) : stated(errorOfSpan),
-    orders: orders ? searched(orders) : stated(errorOfOrders),
-  };
-  return { settings, span, powers, errors, converged: found && found.unsettled.length === 0 };
 }

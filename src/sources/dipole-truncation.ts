@@ -7,16 +7,16 @@ import { unrecorded } from '../linalg/tape.js';
 import { mapTensors, scoped } from '../linalg/tree.js';
 import type { Medium } from '../materials/types.js';
 import { checkMemory } from '../rcwa/budget.js';
+import { growingOrders, statedHarmonics, varyingAxes } from '../rcwa/candidates.js';
+import { Harmonics } from '../rcwa/harmonics.js';
 import { atPoints, countPoints, type Problem } from '../rcwa/problem.js';
-import { changeBetween } from '../rcwa/refinement.js';
 import { propagatingOrders } from '../rcwa/resolution.js';
-import { rectangle } from '../rcwa/search.js';
 import { checkOptions, warnOnce, type Listeners, type Settings, type SolverOptions } from '../rcwa/settings.js';
 import { statedTolerances } from '../rcwa/tolerance.js';
-import { growingOrders, statedHarmonics, varyingAxes, type Truncation } from '../rcwa/truncation.js';
+import type { Truncation } from '../rcwa/truncation.js';
 import { settingsFor } from './common.js';
 import { emitterIn, powersIn, powersOverZone, type CheckedDipole, type DipolePowers } from './dipole-powers.js';
-import { quantityOf, searchDipole, type FoundTruncation, type PowerValues } from './dipole-search.js';
+import { searchDipole, type FoundTruncation, type PowerValues } from './dipole-search.js';
 import { nearestSink } from './film-integral.js';
 
 // The truncation of a dipole in a pattern at each wavelength, and the warnings about it.
@@ -54,70 +54,76 @@ function withoutPatterns(point: Problem, { position }: CheckedDipole, slices: nu
   return { ...point, strata: point.strata.map(asFilm) };
 }
 
-/** What goes wrong at this truncation on a stack of films, whose exact answer is known: as fractions of the power. */
-function errorsAmongFilms(
-  point: Problem,
-  dipole: CheckedDipole,
-  { settings, span }: FoundTruncation,
-): { radiated: number; guided: number } | undefined {
-  const films = withoutPatterns(point, dipole, settings.slices);
-  const quiet = { ...settings, shortcuts: true, device: undefined, used: new Set([]), onFraction: undefined };
+/** Nothing if the films absorb right at the dipole, where the pattern need not. */
+function amongFilms(powers: () => DipolePowers): PowerValues | undefined {
   try {
-    const whole = valuesIn(() => powersIn(dipole, films, { ...quiet, harmonics: rectangle([0, 0]).list() }));
-    const sampled = valuesIn(() => powersOverZone({ ...dipole, span }, films, quiet));
-    const isLossless = films.media.every(({ medium }) => valueOf(medium.loss) === 0);
-    const guided = whole.emitted.map((power, k) => (isLossless ? 1 - (whole.up[k] + whole.down[k]) / power : 0));
-    const radiated = changeBetween(quantityOf({ ...sampled, emitted: whole.emitted }), quantityOf(whole));
-    return { radiated, guided: Math.max(...guided) };
+    return valuesIn(powers);
   } catch (error) {
-    // The films may absorb right at the dipole, where the pattern does not.
     if (error instanceof InputError || error instanceof ComputationError) return undefined;
     throw error;
   }
 }
 
-/** Whether some wavevector, with all of its orders, lies outside the light cones of both half-spaces. */
+/** Whether a lossless layer is denser than both half-spaces, and some wavevector has no order inside their light cones. */
 function canBindModes(point: Problem): boolean {
+  const media = point.media.map(({ medium }) => medium);
+  const outside = Math.max(...[point.superstrate, point.substrate].map(({ permittivity }) => valueOf(permittivity)));
+  if (
+    media.some(({ loss }) => valueOf(loss) !== 0) ||
+    media.every(({ permittivity }) => valueOf(permittivity) <= outside)
+  )
+    return false;
   if (!varyingAxes(point).every(Boolean)) return true;
-  const eps = Math.max(...[point.superstrate, point.substrate].map(({ permittivity }) => valueOf(permittivity)));
   const [a, b] = reciprocalVectors(point).map(valuesOf);
+  // The zone's corner is this far out in a rectangular lattice, and at most 1/√0.75 times as far in a hexagonal one.
   const corner = Math.min(...[1, -1].map((sign) => Math.hypot(a[0] + sign * b[0], a[1] + sign * b[1]))) / 2;
-  return (corner * valueOf(point.points.wavelength)) ** 2 > 0.75 * eps;
+  return (corner * valueOf(point.points.wavelength)) ** 2 > 0.75 * outside;
 }
+
+const leaving = ({ up, down }: PowerValues): Float64Array => up.map((power, k) => power + down[k]);
 
 const percent = (fraction: number): string => `${Number((100 * fraction).toPrecision(2))} %`;
 
-/** Returns the estimated error, which is larger than the search's if power is known to be missing. */
+/**
+ * Warns, and returns the estimated error. Power that is known to be missing is sized on a stack of films, whose exact
+ * answer can be had.
+ */
 function checkFound(
   point: Problem,
   dipole: CheckedDipole,
-  found: FoundTruncation,
+  { errors, settings, span, converged }: FoundTruncation,
   tolerance: number,
   warn: (message: string) => void,
 ): number {
-  const { errors, settings } = found;
-  const films = scoped(() => errorsAmongFilms(point, dipole, found));
   const needed = propagatingOrders(point).map((order, axis) => (varyingAxes(point)[axis] ? Math.round(order) : 0));
   const omits = needed.some((order, axis) => order > settings.harmonics.extent[axis]);
-  const missing = omits ? (films?.radiated ?? 0) : 0;
+  const binds = canBindModes(point);
+  const films = withoutPatterns(point, dipole, settings.slices);
+  const quiet = { ...settings, shortcuts: true, device: undefined, used: new Set([]), onFraction: undefined };
+  const specular = { ...quiet, harmonics: new Harmonics([[0, 0]]) };
+  const whole = omits || binds ? amongFilms(() => powersIn(dipole, films, specular)) : undefined;
+  const sampled = omits && whole && amongFilms(() => powersOverZone({ ...dipole, span }, films, quiet));
+  const missing = sampled ? Math.max(...leaving(sampled).map((power, k) => 1 - power / leaving(whole)[k])) : 0;
+
+  const error = errors.orders + errors.span;
   if (missing > tolerance) {
     warn(
       `the orders [${settings.harmonics.extent.join(', ')}] leave out waves that propagate in the stack, and about ` +
-        `${percent(missing)} of the dipole's power is missing or misplaced. Raise solver.orders beyond [${needed.join(', ')}], or leave it out.`,
+        `${percent(missing)} of the dipole's power is missing. Raise solver.orders beyond [${needed.join(', ')}], or leave it out.`,
     );
-  } else if (errors.orders + errors.span > tolerance || found.converged === false) {
-    const [name, error] =
-      errors.span >= errors.orders ? ['dipole.span', errors.span] : ['solver.orders', errors.orders];
-    const size = Number.isFinite(error) ? `about ${percent(errors.orders + errors.span)}` : 'an unknown amount';
-    warn(`the dipole's power has not settled, and may be off by ${size}; raise ${name}.`);
+  } else if (error > tolerance || converged === false) {
+    const size = error > tolerance && error < Infinity ? `about ${percent(error)}` : 'an unknown amount';
+    const key = errors.span >= errors.orders ? 'dipole.span' : 'solver.orders';
+    warn(`the dipole's power has not settled, and may be off by ${size}; raise ${key}.`);
   }
-  const guided = films && scoped(() => canBindModes(point)) ? films.guided : 0;
+  const guided = binds && whole ? Math.max(...leaving(whole).map((power, k) => 1 - power / whole.emitted[k])) : 0;
   if (guided > tolerance)
     warn(
       `modes that are bound without loss are not counted, and the stack may guide up to ${percent(guided)} of the ` +
         "dipole's power. Give the guiding layers a little loss, away from the dipole, to count it.",
     );
-  return Math.max(missing, errors.orders + errors.span);
+  // Errors are fractions of the result, from which that power is missing.
+  return Math.max(missing / (1 - missing), error);
 }
 
 export interface ResolvedDipole {
@@ -137,7 +143,7 @@ export function resolveDipole(
   const tolerance = statedTolerances(options.tolerance).efficiency ?? DEFAULT_TOLERANCE;
   const given = statedHarmonics(problem, options);
   // Slices are searched for under plane waves, with the stated orders or those that propagate.
-  const orders = given ? undefined : growingOrders(problem, tolerance).candidates[0].extent;
+  const orders = given ? undefined : growingOrders(problem, { tolerance }).candidates[0].extent;
   const first = orders ? { orders: varyingAxes(problem).map((varies, axis) => (varies ? orders[axis] : 0)) } : {};
   const { settings, truncation } = settingsFor(problem, { ...options, tolerance, ...(first as SolverOptions) });
 
@@ -148,8 +154,8 @@ export function resolveDipole(
         const point = atPoints(problem, count, [place]);
         const onFraction = (fraction: number): void => settings.onFraction?.((place + fraction) / count);
         const ladder = given
-          ? { given: { ...given, list: () => settings.harmonics }, candidates: [] }
-          : growingOrders(point, tolerance, ordersOfPower(point, dipole, settings));
+          ? { given, candidates: [] }
+          : growingOrders(point, { tolerance, least: ordersOfPower(point, dipole, settings) });
         const found = searchDipole({
           ...{ point, settings, ladder, tolerance, span: dipole.span },
           powersAt(own, span) {

@@ -58,12 +58,12 @@ function readDipole(dipole: Dipole): CheckedDipole {
 /** Finds what a dipole emits in `structure`, and where that goes. Results have an axis for a list of wavelengths. */
 export function solveDipole(
   structure: Structure,
-  light: Pick<Light, 'wavelength'>,
+  light: Pick<Light, 'wavelength' | 'energy'>,
   dipole: Dipole,
   options: SolverOptions & Listeners = {},
 ): DipoleSolution {
   return scoped(() => {
-    checkKeys(light, 'light', ['wavelength']);
+    checkKeys(light, 'light', ['wavelength', 'energy']);
     const problem = readProblem(structure, light, { lit: false });
     const checked = readDipole(dipole);
     const amongFilms = hasOnlyFilms(problem);

@@ -97,20 +97,20 @@ test('in a lossless grating all that is emitted comes out, wherever the dipole i
 });
 
 test('samples that have not settled draw a warning', () => {
-  const warningsOf = (medium, z) => {
+  const warningsOf = (medium, z, orders) => {
     const warnings = [];
     const structure = grating({ period: 0.67, material: { n: 1.0001 }, superstrate: medium, substrate: medium });
     solveDipole(
       structure,
       LIGHT,
       { position: [0, 0, z], span: 8 },
-      { orders: 1, onWarning: (each) => warnings.push(each) },
+      { orders, onWarning: (each) => warnings.push(each) },
     );
     return warnings.join();
   };
   // In vacuum the integrand is singular where waves graze, and between absorbers it is smooth.
-  assert.match(warningsOf(air, 0.1), /power changes by \d+ %.*raise dipole.span/);
-  assert.is(warningsOf({ eps: [2.25, 2] }, 0.15), '');
+  assert.match(warningsOf(air, 0.1, 1), /may be off by about [\d.]+ %; raise dipole.span/);
+  assert.is(warningsOf({ eps: [2.25, 2] }, 0.15, 3), '');
 });
 
 test('its field is that of a Hertzian dipole', () => {
@@ -169,11 +169,6 @@ test('dipoles with no finite power are refused', async () => {
   await refuses(inBar, 'InputError', /lies in a medium with loss/);
   await refuses(() => above(metal, 1e-9), 'InputError', /touches a medium that absorbs/);
   await refuses(() => above(glass, 0.1, [1, 0, 0]), 'InputError', /moment: expected x, y, z/);
-  await refuses(
-    () => solveDipole(grating(), LIGHT, { position: [0, 0, 0] }),
-    'InputError',
-    /needs orders or harmonics/,
-  );
 });
 
 test.run();
