@@ -1,11 +1,12 @@
 import { hasSlope } from '../geometry/shapes.js';
 import type { Stratum } from '../geometry/structure.js';
 import { scoped } from '../linalg/tree.js';
+import { suitsCircle } from '../rcwa/candidates.js';
 import { checkOptions, type Listeners, type SolverOptions } from '../rcwa/settings.js';
-import { suitsCircle, type Truncation } from '../rcwa/truncation.js';
+import type { Truncation } from '../rcwa/truncation.js';
 import { truncationFor } from './extent.js';
 import { collectingWarnings, readModel, type Model } from './model.js';
-import { problemAt } from './results.js';
+import { askedOf, problemAt } from './results.js';
 
 export interface Convergence {
   /** The last truncation tried, with every step as its `history`. */
@@ -20,7 +21,7 @@ function withoutSlices(stratum: Stratum): Stratum {
   return stratum.kind === 'shapes' && hasSlope(stratum.figures) ? { ...stratum, slices: undefined } : stratum;
 }
 
-/** Raises the slices and then the orders until every efficiency settles, whatever the model states for either. */
+/** Raises the slices and then the orders until what the model's rows hold has settled, whatever the model states for either. */
 export async function converge<Name extends string>(
   model: Model<Name>,
   { tolerance = model.solver?.tolerance, ...listeners }: Listeners & Pick<SolverOptions, 'tolerance'> = {},
@@ -35,7 +36,7 @@ export async function converge<Name extends string>(
     const { truncation } = truncationFor(
       problem,
       { ...solver, ...collecting },
-      { derivative: false, allPoints: false },
+      { derivative: false, allPoints: false, ...askedOf(checked, problem) },
     );
     const { orders, harmonics, slices } = truncation;
     const kept =

@@ -4,15 +4,14 @@ import { InputError } from '../errors.js';
 import { exact } from '../linalg/exact.js';
 import { checkList, describe, isRecord } from '../linalg/input.js';
 import { scoped } from '../linalg/tree.js';
-import type { Order } from '../rcwa/harmonics.js';
 import type { Listeners, Shortcut, SolverOptions } from '../rcwa/settings.js';
 import type { Truncation } from '../rcwa/truncation.js';
-import type { Wanted } from '../rcwa/watch.js';
 import { truncationFor } from './extent.js';
-import { isPower, readMeasurements, type Datum, type Measurement } from './measurement.js';
+import { readMeasurements, type Datum, type Measurement } from './measurement.js';
 import type { CheckedModel, Model, Variable } from './model.js';
 import type { Reading } from './readings.js';
 import { setupOf, type Resolution, type Setup, type Source } from './setup.js';
+import { wantedByData } from './wanted.js';
 
 /** A resolution for each set-up. `truncation` is the largest. */
 export interface Prepared {
@@ -76,14 +75,6 @@ function sourcesOf(
   return [...sources.values()].filter((source) => source.data.length > 0);
 }
 
-/** What a search for the truncation must watch besides the efficiencies. */
-function wantedBy(data: Datum[]): Wanted {
-  const powers = data.filter(({ quantity }) => isPower(quantity));
-  const orders = new Map(powers.map(({ row: { m = 0, n = 0 } }): [string, Order] => [`${m},${n}`, [m, n]]));
-  const mueller = data.some(({ quantity }) => quantity.startsWith('M'));
-  return { faintOrders: [...orders.values()], ellipsometry: powers.length < data.length, mueller };
-}
-
 /** About half as many harmonics again, and twice the slices. */
 function finerThan({ harmonics, slices }: Resolution): SolverOptions {
   const [m, n] = harmonics.extent;
@@ -125,7 +116,7 @@ export function experimentOf(
           finer,
         );
         const need = { derivative: !finer && free.length > 0, allPoints: false, double, withoutDeviceUse: finer };
-        const asked = { wanted: wantedBy(sources[k].data), checksStated: !finer };
+        const asked = { wanted: wantedByData(sources[k].data), checksStated: !finer };
         const { settings, truncation } = truncationFor(problem, optionsFor(k), { ...need, ...asked });
         return { resolution: { ...settings, used, finer }, truncation };
       }),

@@ -2,7 +2,7 @@ import type tf from '../backends/tfjs.cjs';
 import { InputError } from '../errors.js';
 import { valuesOf } from '../linalg/exact.js';
 import { checkKeys } from '../linalg/input.js';
-import { readLight, readWavelengths, type Light } from '../rcwa/light.js';
+import { readLight, type Light } from '../rcwa/light.js';
 import { POLARIZATIONS, type Polarization } from '../rcwa/polarization.js';
 import type { Listeners } from '../rcwa/settings.js';
 import type { Truncation } from '../rcwa/truncation.js';
@@ -64,7 +64,7 @@ export async function radiate<Name extends string>(
         const moment = [source!.dipole.moment ?? ['x', 'y', 'z']].flat() as Moment[];
         const { emitted, up, down, ...rest } = solveDipole(
           structure,
-          { ...light, energy: undefined, wavelength: readWavelengths(light, structure.unit) } as Light,
+          light as Light,
           { ...source!.dipole, moment },
           options,
         );

@@ -11,7 +11,7 @@ import { respond, type Response } from '../rcwa/response.js';
 import type { Listeners, Settings, Shortcut } from '../rcwa/settings.js';
 import { solutionOf } from '../rcwa/solution.js';
 import { solveProblem } from '../rcwa/solve.js';
-import type { Truncation } from '../rcwa/truncation.js';
+import type { Purpose, Truncation } from '../rcwa/truncation.js';
 import { truncationFor } from './extent.js';
 import {
   collectingWarnings,
@@ -25,6 +25,7 @@ import { checkRows, type OutputSize } from './output-size.js';
 import { evaluateOutputs, plain, rowReader, withoutTensors, withSlopes } from './outputs.js';
 import type { OutputOptions, OutputTensors, OutputValues } from './outputs.js';
 import { pointJacobian, type Observation, type Table } from './point-jacobian.js';
+import { wantedByRows } from './wanted.js';
 
 /** Results at one point, or their derivatives. Ψ and Δ are null where the reflection that defines them vanishes. */
 export interface Values {
@@ -79,6 +80,17 @@ function methodsOf(problem: Problem, response: Response, settings: Settings, tru
   if (!isFiniteProblem(problem)) return solution;
   const own = finiteSolution(() => problem, settings, { ...truncation, finite: problem.finite });
   return { ...own, jones: solution.jones, mueller: solution.mueller };
+}
+
+/** What the rows of a model need of its truncation. */
+export function askedOf(model: CheckedModel, problem: Problem): Pick<Purpose, 'wanted' | 'checksStated'> {
+  const { light, outputs } = model.at([], []);
+  const wanted = wantedByRows(problem, statedIn(light), outputs, ({ problem: part, response, settings }, watched) => {
+    const { extent, count } = settings.harmonics;
+    const methods = methodsOf(part, response, settings, { orders: extent, harmonics: count });
+    return evaluateOutputs(methods, watched, { rows: countPoints(part), derivatives: 0, packed: true });
+  });
+  return { wanted, checksStated: true };
 }
 
 const columnsOf = ({ states }: Problem): number => states?.shape[2] ?? POLARIZATIONS.length;
@@ -187,12 +199,8 @@ export async function simulate<Name extends string>(
   const { warnings, ...collecting } = collectingWarnings(listeners);
   return withoutTensors(() => {
     const problem = problemAt(checked, [], []);
-    const { response, settings, truncation } = solveProblem(
-      problem,
-      { ...model.solver, ...collecting },
-      { wanted: { faintOrders: true, ellipsometry: true }, checksStated: true },
-      truncationFor,
-    );
+    const options = { ...model.solver, ...collecting };
+    const { response, settings, truncation } = solveProblem(problem, options, askedOf(checked, problem), truncationFor);
     const observation = everything(problem, settings);
     const points = Array.from({ length: countPoints(problem) }, (_, point) => point);
     const table = { values: valuesOf(observation.observe(response, points, problem)), derivatives: [] };
@@ -218,7 +226,7 @@ export async function sensitivity<Name extends string>(
     const chosenTruncation = truncationFor(
       problem,
       { ...model.solver, ...collecting },
-      { derivative: true, allPoints: false },
+      { derivative: true, allPoints: false, ...askedOf(checked, problem) },
     );
     const onFraction = (fraction: number): void => listeners.onProgress?.({ stage: 'differentiating', fraction });
     const settings: Settings = { ...chosenTruncation.settings, used: new Set(), onFraction };

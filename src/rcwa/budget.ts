@@ -100,16 +100,12 @@ export function bytesNeeded(problem: Problem, size: Size, { derivative, allPoint
   return bytesPerPoint(problem, size, derivative) * (allPoints ? points : 1) + 400 * size.harmonics.count * points;
 }
 
-export function fits(problem: Problem, size: Size, need: Need): boolean {
-  const bytes = bytesNeeded(problem, size, need);
-  if (!(bytes <= memoryLimitOf(size))) return false;
-  platform.memoryShare?.claim(bytes);
-  return true;
-}
+export const fits = (problem: Problem, size: Size, need: Need): boolean =>
+  bytesNeeded(problem, size, need) <= memoryLimitOf(size);
 
-/** Throws, with the estimate, if the solve cannot fit in memory. */
+/** Throws, with the estimate, if the solve cannot fit in memory. Call it before each solve, so that threads share the memory. */
 export function checkMemory(problem: Problem, size: Size, need: Need, key = 'solver.orders'): void {
-  if (fits(problem, size, need)) return;
+  if (fits(problem, size, need)) return platform.memoryShare?.claim(bytesNeeded(problem, size, need));
   const points = countPoints(problem);
   throw new InputError(
     key,

@@ -45,8 +45,6 @@ export interface Refinement {
   errors: Record<string, number>;
   /** The quantities whose errors exceed their tolerances, or rest on a single comparison. */
   unsettled: string[];
-  /** The same for each axis alone. */
-  errorsByAxis: Record<string, number>[];
   /** The axis that has the largest share of the error. */
   worstAxis: number;
 }
@@ -179,17 +177,15 @@ export function refine(search: Search): Refinement {
 
 function summaryOf(estimates: (Record<string, Estimate> | undefined)[][]): Omit<Refinement, 'steps'> {
   const errors: Record<string, number> = {};
-  const errorsByAxis = estimates.map((): Record<string, number> => ({}));
   const unsettled = new Set<string>();
   estimates[0].forEach((ofPoint, point) => {
     for (const [name, { tolerance }] of Object.entries(ofPoint ?? {})) {
       const parts = estimates.map((byPoint) => byPoint[point]![name]);
       const error = parts.reduce((sum, part) => sum + part.error, 0);
       errors[name] = Math.max(errors[name] ?? 0, error);
-      errorsByAxis.forEach((own, axis) => (own[name] = Math.max(own[name] ?? 0, parts[axis].error)));
       if (tolerance < Infinity && (error > tolerance || parts.some(({ confirmed }) => !confirmed))) unsettled.add(name);
     }
   });
   const excesses = estimates.map((byPoint) => byPoint.map((each) => excessOf(each)).reduce((a, b) => Math.max(a, b)));
-  return { errors, errorsByAxis, unsettled: [...unsettled], worstAxis: excesses.indexOf(Math.max(...excesses)) };
+  return { errors, unsettled: [...unsettled], worstAxis: excesses.indexOf(Math.max(...excesses)) };
 }

@@ -15,13 +15,14 @@ const GOOD_METAL = -8;
 const realParts = (medium: Medium): Float64Array =>
   valuesOf(permittivityOf(medium)[0][0]!).filter((_, k) => k % 2 === 0);
 
-/** The key of a good metal that borders on a dielectric in the layer, at any point. */
-function goodMetalIn(layer: Leaf, { media }: Problem): string | undefined {
+/** A medium whose Re ε is below `limit` at some point, and which shares the layer with a dielectric. */
+function metalIn(layer: Leaf, limit: number): Medium | undefined {
   const distinct = [...new Set(layer.media)];
-  const metal = distinct.find((medium) => realParts(medium).some((value) => value < GOOD_METAL));
-  if (!metal || !distinct.some((medium) => realParts(medium).some((value) => value > 0))) return undefined;
-  return media.find(({ medium }) => medium === metal)?.key ?? 'a layer';
+  if (distinct.length < 2 || !distinct.some((medium) => realParts(medium).some((value) => value > 0))) return undefined;
+  return distinct.find((medium) => realParts(medium).some((value) => value < limit));
 }
+
+export const hasMetalEdges = ({ strata }: Problem): boolean => leavesOf(strata).some((layer) => metalIn(layer, 0));
 
 /** Whether any of the light has an electric field across the walls of lines. `onlyS` says that p is not wanted. */
 const crossesWalls = ({ points }: Problem, onlyS: boolean): boolean =>
@@ -30,8 +31,9 @@ const crossesWalls = ({ points }: Problem, onlyS: boolean): boolean =>
 /** Says where a good metal keeps the Fourier series from settling, if one does. */
 export function metalWarning(problem: Problem, onlyS: boolean): string | undefined {
   for (const layer of leavesOf(problem.strata)) {
-    const key = layer.kind !== 'film' && goodMetalIn(layer, problem);
-    if (!key) continue;
+    const metal = metalIn(layer, GOOD_METAL);
+    if (!metal) continue;
+    const key = problem.media.find(({ medium }) => medium === metal)?.key ?? 'a material';
     if (variesAlong(layer).every(Boolean))
       return (
         `${key} is a good metal in a 2D pattern, where efficiencies jump about as the orders grow, at times by 0.1 or ` +

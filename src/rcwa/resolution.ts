@@ -127,8 +127,14 @@ export function slicesToFollow(layer: Leaf & { kind: 'shapes' }, problem: Proble
   return Math.max(Math.ceil(travel / LONGEST_SHIFT - 1e-9), turns && 2 * (turns + 1));
 }
 
-/** Where a search for slices starts. Steps that are half a wavelength apart would reflect as a Bragg mirror does. */
-export function firstSlices(problem: Problem): number {
+/**
+ * Where a search for slices should start, and where it does if that is not `affordable`. Steps that are half a wavelength
+ * apart would reflect as a Bragg mirror does.
+ */
+export function firstSlices(
+  problem: Problem,
+  affordable: (slices: number) => boolean,
+): { needed: number; first: number } {
   const counts = leavesOf(problem.strata)
     .filter(needsSlices)
     .map((layer) => {
@@ -136,5 +142,8 @@ export function firstSlices(problem: Problem): number {
       const toFollow = slicesToFollow(layer, problem);
       return toFollow && Math.max(toFollow, 2.5 * waves);
     });
-  return 2 ** Math.ceil(Math.log2(Math.max(FEWEST_SLICES, ...counts)));
+  const needed = 2 ** Math.ceil(Math.log2(Math.max(FEWEST_SLICES, ...counts)));
+  let first = needed;
+  while (first > FEWEST_SLICES && !affordable(first)) first /= 2;
+  return { needed, first };
 }

@@ -53,7 +53,7 @@ export function checkResponse(
       : lossless
         ? 'A metal with no loss can make a convolution matrix singular; give it some loss or change the orders'
         : approximate
-          ? 'On a good metal this factorization can give gain at some truncations; try other solver.harmonics, or solver.factorization: li, which never does'
+          ? `This factorization can give gain at a low truncation, and on good metals at a high one too; try other solver.harmonics, or solver.factorization: ${oblique ? 'laurent' : 'li'}, which never does`
           : 'The truncated matrices are nearly singular; change the orders';
   throw new ComputationError(`the result breaks the energy balance (1 − R − T = ${worst.toPrecision(2)}). ${cause}`);
 }

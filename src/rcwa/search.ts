@@ -5,10 +5,11 @@ import { valuesOf } from '../linalg/exact.js';
 import { unrecorded } from '../linalg/tape.js';
 import { scoped } from '../linalg/tree.js';
 import { checkMemory, fits, type Need } from './budget.js';
-import { rectangularHarmonics, type Harmonics } from './harmonics.js';
+import type { Candidate, Candidates } from './candidates.js';
+import type { Harmonics } from './harmonics.js';
 import { atPoints, countPoints, type Problem } from './problem.js';
 import { changeBetween, refine, type Axis, type Refinement, type Sample, type Steps } from './refinement.js';
-import { firstSlices, hiddenByGaps, needsSlices, type Spectrum } from './resolution.js';
+import { firstSlices, hiddenByGaps, needsSlices } from './resolution.js';
 import { respond, type Response } from './response.js';
 import { warnOnce, type Listeners, type Settings, type SolverOptions } from './settings.js';
 import { DEGREES_PER_RADIAN, readTolerances, statedTolerances } from './tolerance.js';
@@ -18,21 +19,12 @@ import { watcher, type Wanted } from './watch.js';
 const MOST_SLICES = 4096;
 /** Of harmonics³ × slices, to which the time of a solve is proportional. */
 const MOST_WORK = 4e9;
-
-/** A truncation's size, which is checked before its harmonics are listed. */
-export type Candidate = { count: number; extent: number[]; list(): Harmonics };
-
-export function rectangle([m, n]: number[]): Candidate {
-  return { count: (2 * m + 1) * (2 * n + 1), extent: [m, n], list: () => rectangularHarmonics(m, n) };
-}
+/** Of solves that fail before any succeeds. */
+const MOST_BREAKDOWNS = 6;
 
 /** The harmonics that a solve may have: those `given`, or else the steps of a search. */
-export interface Ladder {
+export interface Ladder extends Candidates {
   given?: Candidate;
-  /** From coarse to fine. There is at least one, unless harmonics are `given`. */
-  candidates: Candidate[];
-  /** Of the layers, if the harmonics are those of their Fourier series. */
-  spectra?: Spectrum[];
   /** What all steps share. */
   settings: Omit<Settings, 'harmonics' | 'slices' | 'used'>;
   /** Gets the first settings that fit in memory, before anything is solved. */
@@ -43,13 +35,13 @@ export type Chosen = { settings: Settings; truncation: Truncation; response?: Re
 
 /** The orders as an axis of a search. `listed` gives a step's harmonics. */
 export function ordersAxis(
-  { candidates, spectra = [] }: Pick<Ladder, 'candidates' | 'spectra'>,
+  { candidates, spectra = [], hasMetal }: Candidates,
   listed: (step: number) => Harmonics,
 ): Axis {
   const dimensions = candidates[0].extent.filter(Boolean).length;
   return {
     size: (step) => candidates[step].count ** (1 / dimensions),
-    powers: [0.75, 1],
+    powers: hasMetal ? [0.5, 0.5] : [0.75, 1],
     first: dimensions === 1 ? 2 : 0,
     hiddenError: (change, from, to, name) =>
       hiddenByGaps(spectra, change, listed(from), listed(to), ['psi', 'delta'].includes(name) ? DEGREES_PER_RADIAN : 1),
@@ -57,7 +49,13 @@ export function ordersAxis(
 }
 
 /** The error of a staircase falls as 1/slices², but only as 1/slices once the orders resolve its corners. */
-const slicesAxis = (first: number): Axis => ({ size: (step) => first * 2 ** step, powers: [0.75, 1.5], first: 0 });
+const slicesAxis = ({ first, needed }: ReturnType<typeof firstSlices>): Axis => ({
+  size: (step) => first * 2 ** step,
+  powers: [0.75, 1.5],
+  first: 0,
+  // Too few slices can agree on cross-sections that are not the layer's.
+  hiddenError: (_, from) => (first * 2 ** from < needed ? Infinity : 0),
+});
 
 const DESCRIPTIONS: Record<string, (error: number) => string> = {
   efficiency: (error) => `${error.toPrecision(1)} in an efficiency`,
@@ -92,7 +90,12 @@ export function searchTruncation(
 
   const lists: Harmonics[] = [];
   const listed = (step: number): Harmonics => (lists[step] ??= candidates[step].list());
-  const slices = sloped && options.slices === undefined && slicesAxis(Math.min(firstSlices(problem), MOST_SLICES / 4));
+  const fitsWith = (harmonics: Candidate, slices: number): boolean =>
+    fits(problem, { ...ladder.settings, harmonics, slices }, need);
+  const slices =
+    sloped &&
+    options.slices === undefined &&
+    slicesAxis(firstSlices(problem, (count) => 4 * count <= MOST_SLICES && fitsWith(candidates[0], 4 * count)));
   const orders = !ladder.given && ordersAxis(ladder, listed);
   const axes = [slices, orders].filter((axis) => axis !== false);
   const stepOfOrders = (steps: Steps): number => (orders ? steps.at(-1)! : 0);
@@ -113,7 +116,7 @@ export function searchTruncation(
 
   function allows(steps: Steps): boolean {
     const [harmonics, count] = [candidates[stepOfOrders(steps)], slicesAt(steps)];
-    if (!harmonics || !fits(problem, { ...ladder.settings, harmonics, slices: count }, need)) return false;
+    if (!harmonics || !fitsWith(harmonics, count)) return false;
     // What the user states is no reason to stop, and three steps are the fewest that give an estimate.
     const isExempt = !slices || (!orders && count <= 256) || steps.every((step) => step <= 2);
     return isExempt || (count <= MOST_SLICES && harmonics.count ** 3 * count <= MOST_WORK);
@@ -129,14 +132,15 @@ export function searchTruncation(
   const history: NonNullable<Truncation['history']> = [];
   /** The last solve that had all points. */
   let whole: { steps: Steps; settings: Settings; response: Response } | undefined;
-  let breakdown: ComputationError | undefined;
+  const breakdowns: ComputationError[] = [];
   let before = new Map<number, Sample>();
 
   function record(settings: Settings, { R, T }: Response, samples: Sample[], points: number[]): void {
     const changes = points.flatMap((point, row) =>
       before.has(point) ? [changeBetween(before.get(point)!.efficiency, samples[row].efficiency)] : [],
     );
-    const total = (powers: tf.Tensor): number => scoped(() => valuesOf(tf.sum(powers, 1))[0]);
+    const total = (powers: tf.Tensor): number =>
+      scoped(() => valuesOf(tf.sum(powers, 1))[need.wanted?.columns?.[0] ?? 0]);
     history.push({
       ...describe(settings),
       change: changes.length ? changes.reduce((a, b) => Math.max(a, b)) : undefined,
@@ -149,6 +153,7 @@ export function searchTruncation(
     const settings = settingsAt(steps);
     const stage = `trying ${settings.harmonics.count} harmonics${slices ? ` and ${settings.slices} slices` : ''}`;
     const onFraction = (fraction: number): void => options.onProgress?.({ stage, fraction });
+    checkMemory(problem, settings, need);
     try {
       const { response, samples } = scoped(() => {
         const part = { ...atPoints(problem, pointCount, points), shape: [points.length] };
@@ -162,15 +167,14 @@ export function searchTruncation(
       return samples;
     } catch (error) {
       // A truncation can be singular by accident, where the next one is not.
-      if (!(error instanceof ComputationError) || (breakdown && history.length === 0 && steps.at(-1)! >= 2))
-        throw error;
-      breakdown = error;
+      if (!(error instanceof ComputationError)) throw error;
+      if (breakdowns.push(error) >= MOST_BREAKDOWNS && history.length === 0) throw error;
       return undefined;
     }
   }
 
   const found = unrecorded(() => refine({ axes, pointCount, allows, isWorth, sample }));
-  if (found.errors.efficiency === undefined) throw breakdown;
+  if (found.errors.efficiency === undefined) throw breakdowns.at(-1);
   const last = whole?.steps.join() === found.steps.join() ? whole : undefined;
   const settings = last?.settings ?? settingsAt(found.steps);
   const { efficiency: error, ...others } = Object.fromEntries(

@@ -1,19 +1,13 @@
 import { deviceChoice } from '../backends/selection.js';
-import { InputError } from '../errors.js';
-import { reciprocalVectors } from '../geometry/lattice.js';
-import { isBox } from '../geometry/shapes.js';
-import { hasOnlyFilms, leavesOf, variesAlong } from '../geometry/structure.js';
-import { valueOf, valuesOf } from '../linalg/exact.js';
-import { scoped } from '../linalg/tree.js';
-import type { Need } from './budget.js';
-import { circularHarmonics } from './harmonics.js';
+import { hasOnlyFilms } from '../geometry/structure.js';
+import { fits, type Need } from './budget.js';
+import { growingOrders, MOST_HARMONICS, rectangle, statedHarmonics, varyingAxes } from './candidates.js';
 import type { Problem } from './problem.js';
 import { metalWarning, statedOrdersWarning, statedSlicesWarning } from './reliability.js';
-import { orderThatResolves, propagatingOrders, spectraOf } from './resolution.js';
 import { deviceUse, type DeviceUse } from './rounding.js';
 import { gainWarnings, omitsPropagatingOrders } from './sanity.js';
-import { rectangle, searchTruncation, type Candidate, type Chosen, type Ladder } from './search.js';
-import { warnOnce, type Listeners, type Settings, type SolverOptions } from './settings.js';
+import { searchTruncation, type Chosen, type Ladder } from './search.js';
+import { warnOnce, type Listeners, type Settings, type Size, type SolverOptions } from './settings.js';
 import { readTolerances } from './tolerance.js';
 import type { Wanted } from './watch.js';
 
@@ -36,89 +30,6 @@ export interface Truncation {
   errors?: Record<string, number>;
   /** Each truncation tried, the largest change of an efficiency from the one before, and the first row's R and T. */
   history?: (Pick<Truncation, 'orders' | 'harmonics' | 'slices'> & { change?: number; R?: number; T?: number })[];
-}
-
-// By the number of axes along which the pattern varies: where the search gives up, and how its orders grow in a step.
-const MOST_HARMONICS = [1, 901, 1300];
-const GROWTH = [1, 1.5, 1.3];
-
-/** Whether any layer has edges across each axis. */
-export const varyingAxes = ({ strata }: Problem): boolean[] =>
-  [0, 1].map((axis) => leavesOf(strata).some((layer) => variesAlong(layer)[axis]));
-
-function circle(problem: Problem, count: number): Candidate {
-  const [x, y] = problem.periods.map((period) => valuesOf(period)[0]);
-  const extent = [x / y, y / x].map((ratio) => Math.sqrt((count * ratio) / Math.PI));
-  return {
-    count,
-    extent,
-    list: () => scoped(() => circularHarmonics(count, reciprocalVectors(problem).map(valuesOf))),
-  };
-}
-
-export function statedHarmonics(problem: Problem, { orders, harmonics }: SolverOptions): Candidate | undefined {
-  const { periods } = problem;
-  if (harmonics !== undefined && periods.length === 2) return circle(problem, harmonics);
-  const highest = harmonics === undefined ? orders : Math.floor(harmonics / 2);
-  if (highest === undefined) return undefined;
-  const [m, n] = typeof highest === 'number' ? [highest, periods.length === 2 ? highest : 0] : highest;
-  if (n > 0 && periods.length < 2)
-    throw new InputError('solver.orders', 'a lattice of lines has no orders along y; give one number');
-  return rectangle([m, n]);
-}
-
-/** Whether a search keeps its orders in a circle, which has the symmetry of any lattice and suits round shapes. */
-export const suitsCircle = ({ strata, oblique }: Problem): boolean =>
-  oblique !== undefined || leavesOf(strata).some((layer) => layer.kind === 'shapes' && !layer.figures.every(isBox));
-
-/**
- * The steps of a search. The first lies past the orders that propagate in any medium, the orders `least`, and half of
- * each layer's contrast. Each further step takes in a fair share of what the one before left out, so it does not stop
- * short of the next strong harmonic of a supercell.
- */
-export function growingOrders(
-  problem: Problem,
-  tolerance: number,
-  least = propagatingOrders(problem),
-): Pick<Ladder, 'candidates' | 'spectra'> {
-  const varying = varyingAxes(problem);
-  const axes = varying.filter(Boolean).length;
-  const [growth, mostHarmonics] = [GROWTH[axes], MOST_HARMONICS[axes]];
-  const periods = problem.periods.map(valueOf);
-  const candidateOf = (orders: number[]): Candidate => {
-    if (axes < 2 || !suitsCircle(problem)) return rectangle(orders);
-    const radius = Math.max(...orders.map((order, axis) => (order + 0.5) / periods[axis]));
-    return circle(problem, Math.round(Math.PI * radius ** 2 * periods[0] * periods[1]));
-  };
-  const most = axes === 1 ? (mostHarmonics - 1) / 2 : 64;
-  const spectra = spectraOf(
-    problem,
-    varying.map((varies) => (varies ? most : 0)),
-  );
-  const resolving = (orders: number[], since: number[], share: number): number[] =>
-    orders.map(
-      (order, axis) =>
-        order &&
-        orderThatResolves(spectra, axis, { order, since: since[axis], share, negligible: tolerance / 10, most }),
-    );
-  /** `orders`, lowered toward `floor` until there are no more harmonics than `count`. */
-  const within = (orders: number[], floor: number[], count: number): number[] => {
-    const axis = +(orders[1] - floor[1] > orders[0] - floor[0]);
-    const isDone = candidateOf(orders).count <= count || orders[axis] <= floor[axis];
-    return isDone ? orders : within(orders.with(axis, orders[axis] - 1), floor, count);
-  };
-
-  const byWavelength = varying.map((varies, axis) => (varies ? Math.round(2 + least[axis]) : 0));
-  // Two more steps must fit, or there would be no estimate.
-  let orders = within(resolving(byWavelength, [0, 0], 1 / 2), byWavelength, mostHarmonics / growth ** (2 * axes));
-  const candidates = [candidateOf(orders)];
-  for (;;) {
-    const grown = (factor: number): number[] =>
-      orders.map((order) => order && Math.max(Math.round(order * factor), order + 1));
-    orders = within(resolving(grown(growth), orders, growth ** -0.5), grown(Math.sqrt(growth)), mostHarmonics);
-    if (candidateOf(orders).count > mostHarmonics) return { candidates, spectra };
-    candidates.push(candidateOf(orders));
-  }
 }
 
 /** The options that state a truncation which was found, so that a search adds no steps of its own to later results. */
@@ -177,11 +88,11 @@ function ladderFor(problem: Problem, options: SolverOptions & Listeners, need: P
       );
     }
   };
-  return {
-    ...(given ? { given, candidates: [] } : growingOrders(problem, tolerance)),
-    settings: { factorization, method, recursion, shortcuts, memoryLimit, device },
-    onStart,
-  };
+  const settings = { factorization, method, recursion, shortcuts, memoryLimit, device };
+  if (given) return { given, candidates: [], settings, onStart };
+  const fitsWith = (harmonics: Size['harmonics']): boolean =>
+    fits(problem, { ...settings, harmonics, slices: options.slices ?? 1 }, need);
+  return { ...growingOrders(problem, { tolerance, fits: fitsWith }), settings, onStart };
 }
 
 const wantsOnlyS = ({ states, polarizations }: Problem, { columns }: Wanted = {}): boolean =>

@@ -1,5 +1,5 @@
 import type tf from '../backends/tfjs.cjs';
-import { entry, squaredModulus } from '../linalg/complex.js';
+import { entry } from '../linalg/complex.js';
 import { valuesOf } from '../linalg/exact.js';
 import { ellipsometryOf } from './ellipsometry.js';
 import type { Order } from './harmonics.js';
@@ -9,7 +9,7 @@ import type { Quantity, Sample } from './refinement.js';
 import type { Response } from './response.js';
 import { otherSide } from './scatter.js';
 import type { Settings } from './settings.js';
-import { readTolerances, statedTolerances, type Tolerance, type Tolerances } from './tolerance.js';
+import { DEGREES_PER_RADIAN, readTolerances, statedTolerances, type Tolerance, type Tolerances } from './tolerance.js';
 
 // The quantities that a search for a truncation compares from one step to the next.
 
@@ -105,21 +105,31 @@ function polarimetricSamples(
   const specular = (tensor: tf.Tensor): tf.Tensor => entry(tensor, 1, settings.harmonics.placeOf(0, 0));
   const angles = ellipsometryOf(response, settings.harmonics, polarizations);
   const [psi, delta] = [angles.psi, angles.delta].map(valuesOf);
-  const [s, p] = copolarAmplitudes(response.reflected, specular, polarizations).map((amplitude) =>
-    valuesOf(squaredModulus(amplitude)).map(Math.sqrt),
-  );
+  const amplitudes = copolarAmplitudes(response.reflected, specular, polarizations).map(valuesOf);
   const mueller = wanted.mueller && valuesOf(muellerOf(response.reflected, specular, polarizations, 'sp'));
   const allowed = (name: 'psi' | 'delta', amplitude: number): number =>
     wanted.ellipsometry ? widened(tolerances[name], amplitude) : Infinity;
-  return Array.from(psi, (_, point) => ({
-    ...(angles.defined.psi[point] && {
-      psi: { values: [psi[point]], tolerance: allowed('psi', Math.hypot(s[point], p[point])) },
-    }),
-    ...(angles.defined.delta[point] && {
-      delta: { values: [delta[point]], period: 360, tolerance: allowed('delta', Math.min(s[point], p[point])) },
-    }),
-    ...(mueller && { mueller: muellerQuantity(mueller.subarray(16 * point, 16 * point + 16), tolerances.mueller) }),
-  }));
+
+  return Array.from(psi, (_, point) => {
+    const parts = amplitudes.flatMap((pairs) => [pairs[2 * point], pairs[2 * point + 1]]);
+    const [s, p] = [0, 2].map((first) => Math.hypot(parts[first], parts[first + 1]));
+    // An angle can stand still for a few steps while r_s and r_p move on. So their changes count too, each by the most
+    // that it could turn the angle. `sizes` are the changes that turn it by a radian.
+    const withAmplitudes = (angle: number, sizes: number[]): Pick<Quantity, 'values' | 'scales'> => ({
+      values: [angle, ...parts],
+      scales: [1, ...parts.map((_, k) => sizes[k >> 1] / DEGREES_PER_RADIAN)],
+    });
+    const power = s * s + p * p;
+    return {
+      ...(angles.defined.psi[point] && {
+        psi: { ...withAmplitudes(psi[point], [power / p, power / s]), tolerance: allowed('psi', Math.sqrt(power)) },
+      }),
+      ...(angles.defined.delta[point] && {
+        delta: { ...withAmplitudes(delta[point], [s, p]), period: 360, tolerance: allowed('delta', Math.min(s, p)) },
+      }),
+      ...(mueller && { mueller: muellerQuantity(mueller.subarray(16 * point, 16 * point + 16), tolerances.mueller) }),
+    };
+  });
 }
 
 /** Returns what reads the samples of a solve. A quantity whose tolerance is stated counts, whether it is `wanted` or not. */

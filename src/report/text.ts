@@ -6,6 +6,7 @@ import type { BuiltInMaterial } from '../materials/built-in.js';
 import type { Circumstances, Results, Row, SensitivityRow, Values } from '../metrology/results.js';
 import type { ToleranceRow } from '../metrology/tolerances.js';
 import { chained, lazyFlatMap, type Text } from './pieces.js';
+import type { Truncation } from '../rcwa/truncation.js';
 import { fixed, ROUNDING, scientific, short, significant, table, tablePieces } from './table.js';
 
 /** A polarization or a moment, by its name or its parts. */
@@ -48,11 +49,20 @@ const asResult: Format = (value, name) =>
 const moreInJson = ([first]: { outputs?: object }[]): string =>
   first.outputs ? `\nThe outputs (${Object.keys(first.outputs).join(', ')}) are printed with --json.` : '';
 
+/** That of the efficiencies, and those of Ψ and Δ where they are known. */
+function estimatedErrors({ error, errors = {}, span }: Truncation): string {
+  if (error === undefined) return 'unknown';
+  const angles = ['psi', 'delta']
+    .filter((name) => name in errors)
+    .map((name) => `${short(errors[name], 1)}° in ${name}`);
+  return `${error.toExponential(0)}${span ? ' of the emitted power' : ''}${angles.length ? ` (${angles.join(', ')})` : ''}`;
+}
+
 export function circumstances({
   truncation,
   shortcuts,
 }: Pick<Circumstances, 'truncation'> & Partial<Circumstances>): string {
-  const { orders, harmonics, slices, error, device } = truncation;
+  const { orders, harmonics, slices, span, converged, error, device } = truncation;
   const parts = [
     harmonics === 1
       ? '1 harmonic'
@@ -62,7 +72,9 @@ export function circumstances({
   if (finite)
     parts.unshift(`${finite.lines} line${finite.lines > 1 ? 's' : ''} in the ${finite.discretization} discretization`);
   if (slices) parts.push(`${slices} slices`);
-  if (error !== undefined) parts.push(`chosen by search, estimated error ${error.toExponential(0)}`);
+  if (span) parts.push(`span ${short(span, 3)}`);
+  if (converged !== undefined) parts.push('chosen by search');
+  if (error !== undefined) parts.push(`estimated error ${estimatedErrors(truncation)}`);
   if (device) parts.push(`in ${describeDevice(device)}`);
   if (device?.roundingError) parts.push(`estimated rounding error ${device.roundingError.toExponential(0)}`);
   return `${parts.join(', ')}.${shortcuts ? ` Shortcuts: ${shortcuts.join(', ') || 'none'}.` : ''}`;
@@ -161,7 +173,7 @@ export function sourceText(all: SourceResults): string {
 }
 
 export function convergenceText({ truncation, recommended }: Convergence): string {
-  const { history, converged, error } = truncation;
+  const { history, converged } = truncation;
   if (!history) return 'Films need no truncation: the result is exact.';
   const rows = history.map(({ harmonics, orders, slices, R, T, change }) => [
     String(harmonics),
@@ -171,12 +183,11 @@ export function convergenceText({ truncation, recommended }: Convergence): strin
     change?.toExponential(1) ?? '-',
   ]);
   const keys = Object.entries(recommended).map(([key, value]) => `${key}: ${JSON.stringify(value).replace(',', ', ')}`);
-  const estimate = error === undefined ? 'unknown' : `about ${error.toExponential(0)}`;
   return [
     table(['harmonics', 'orders', 'slices', 'R', 'T', 'change'], rows),
     '',
-    'R and T are those of the first row of the results; the change is the largest of any efficiency.',
-    `${converged ? 'Recommended' : 'Not converged. The best tried'}, with an error of ${estimate}:`,
+    'R and T are those of the first row of the results; the change is the largest of any efficiency from the line before.',
+    `${converged ? 'Recommended' : 'Not converged. The best tried'}, with an estimated error of ${estimatedErrors(truncation)}:`,
     `  solver: { ${keys.join(', ')} }${recommended.slices ? '   (a layer that states slices keeps its own)' : ''}`,
   ].join('\n');
 }

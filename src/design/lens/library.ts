@@ -9,7 +9,8 @@ import { readState, statesOf, type Polarization } from '../../rcwa/polarization.
 import { timesColumns } from '../../rcwa/response.js';
 import type { Listeners, Settings, SolverOptions } from '../../rcwa/settings.js';
 import type { Chosen } from '../../rcwa/search.js';
-import { chooseTruncation, suitsCircle } from '../../rcwa/truncation.js';
+import { suitsCircle } from '../../rcwa/candidates.js';
+import { chooseTruncation } from '../../rcwa/truncation.js';
 import { cellProblem } from './cell.js';
 import type { Curve } from './curve.js';
 

@@ -1,0 +1,92 @@
+import tf from '../backends/tfjs.cjs';
+import { valuesOf } from '../linalg/exact.js';
+import { isRecord } from '../linalg/input.js';
+import { tensorsIn } from '../linalg/tree.js';
+import type { Order } from '../rcwa/harmonics.js';
+import { POLARIZATIONS, type Linear, type Polarization } from '../rcwa/polarization.js';
+import { countPoints, type Problem } from '../rcwa/problem.js';
+import type { Quantity, Sample } from '../rcwa/refinement.js';
+import type { Tolerances } from '../rcwa/tolerance.js';
+import { muellerQuantity, widened, type Solved, type Wanted } from '../rcwa/watch.js';
+import { isPower, type Datum } from './measurement.js';
+import type { Outputs, OutputTensors } from './outputs.js';
+
+// What a study asks of the search for a truncation.
+
+type Rule = (values: Float64Array, tolerances: Required<Tolerances>) => Quantity;
+
+const asFraction: Rule = (values, { efficiency }) => ({ values, tolerance: efficiency });
+
+const largestIn = (values: Float64Array): number =>
+  values.reduce((most, value) => Math.max(most, Math.abs(value)), 1e-12);
+
+const againstLargest: Rule = (values, { efficiency }) => ({
+  values,
+  scales: values.map(() => 0).fill(largestIn(values)),
+  tolerance: widened(efficiency, largestIn(values)),
+});
+
+/**
+ * How each output's error counts. The others are not watched: fields diverge at corners, and modes and scattering
+ * matrices change their size with the orders.
+ */
+const RULES: Record<string, Rule> = {
+  mueller: (values, { mueller }) => muellerQuantity(values, mueller),
+  jones: againstLargest,
+  flux: asFraction,
+  stress: asFraction,
+  absorption: asFraction,
+  collected: asFraction,
+  energy: againstLargest,
+  farField: againstLargest,
+};
+
+/** One quantity for all the tensors of an output, with the strictest of their tolerances. */
+const joined = (parts: Quantity[]): Quantity => ({
+  values: parts.flatMap(({ values }) => Array.from(values)),
+  scales: parts.flatMap(({ values, scales }) => Array.from(scales ?? Array.from(values, () => 1))),
+  tolerance: Math.min(...parts.map(({ tolerance }) => tolerance)),
+});
+
+/** Each tensor starts with an axis over the points. */
+function outputSamples(outputs: OutputTensors, points: number, tolerances: Required<Tolerances>): Sample[] {
+  const tables = Object.entries(outputs).map(([name, tensors]) => ({
+    name,
+    rows: tensorsIn(tensors).map((tensor) => tf.unstack(tf.reshape(tensor, [points, -1])).map(valuesOf)),
+  }));
+  return Array.from({ length: points }, (_, point) =>
+    Object.fromEntries(
+      tables.map(({ name, rows }) => [name, joined(rows.map((row) => RULES[name](row[point], tolerances)))]),
+    ),
+  );
+}
+
+/**
+ * For the rows of `simulate`: the `stated` polarizations' efficiencies, Ψ and Δ if those are s and p, and the `outputs`,
+ * which `evaluate` reads from a solve.
+ */
+export function wantedByRows(
+  problem: Problem,
+  stated: Polarization[],
+  outputs: Outputs | undefined,
+  evaluate: (solved: Solved, outputs: Outputs) => OutputTensors,
+): Wanted {
+  const watched = Object.entries(isRecord(outputs) ? outputs : {}).filter(([name]) => Object.hasOwn(RULES, name));
+  return {
+    columns: problem.states ? undefined : stated.map((each) => problem.polarizations.indexOf(each as Linear)),
+    faintOrders: true,
+    ellipsometry: POLARIZATIONS.every((each) => stated.includes(each)),
+    more: watched.length
+      ? (solved, tolerances) =>
+          outputSamples(evaluate(solved, Object.fromEntries(watched)), countPoints(solved.problem), tolerances)
+      : undefined,
+  };
+}
+
+/** For measured data: the orders that were measured, however faint, and what the ellipsometers read. */
+export function wantedByData(data: Datum[]): Wanted {
+  const powers = data.filter(({ quantity }) => isPower(quantity));
+  const orders = new Map(powers.map(({ row: { m = 0, n = 0 } }): [string, Order] => [`${m},${n}`, [m, n]]));
+  const mueller = data.some(({ quantity }) => quantity.startsWith('M'));
+  return { faintOrders: [...orders.values()], ellipsometry: powers.length < data.length, mueller };
+}
