@@ -31,7 +31,9 @@ async function rowsOf(scenario, sensitivity = false) {
   return (await solve(model, scenario.source ? { ...quiet, sensitivity } : quiet)).results;
 }
 
-const LABELS = ['wavelength', 'theta', 'phi', 'polarization', 'moment', 'gradient'];
+const isFilm = ({ shapes, profile, density, layers }) => !(shapes ?? profile ?? density ?? layers);
+
+const LABELS = ['wavelength', 'energy', 'theta', 'phi', 'polarization', 'moment', 'gradient'];
 
 /** Every number of a row by its path. An order that is not listed carries no power. */
 function numbersIn(row) {
@@ -67,7 +69,7 @@ async function checkBatch(scenario, rows) {
     const key = JSON.stringify({ wavelength: row.wavelength, theta: row.theta, phi: row.phi });
     points.set(key, [...(points.get(key) ?? []), row]);
   }
-  const { wavelength, theta = 0, phi = 0, paired, ...rest } = scenario.light;
+  const { energy, wavelength = energy, theta = 0, phi = 0, paired, ...rest } = scenario.light;
   const lengths = [wavelength, theta, phi].map((axis) => axis.count ?? [axis].flat().length);
   assert.is(points.size, paired ? lengths[0] : lengths[0] * lengths[1] * lengths[2], 'the number of points');
   for (const [key, own] of points)
@@ -86,6 +88,8 @@ async function compareDifferences(scenario, sloped, scale) {
       ),
     );
   const [above, below] = [await moved(1), await moved(-1)];
+  // Among films, a dipole's integral is adapted to 1e-10.
+  const noise = scenario.source?.dipole && scenario.layers.every(isFilm) ? 1e-10 : 1e-12;
   let largest = 0;
   sloped.forEach(({ gradient }, k) => {
     const [up, down] = [above[k], below[k]].map(numbersIn);
@@ -93,7 +97,7 @@ async function compareDifferences(scenario, sloped, scale) {
     for (const [path, value] of up) {
       const terms = Object.values(STEP).map((step, i) => scale * step * (slopes[i].get(path) ?? 0));
       const expected = difference(path, value, down.get(path) ?? 0) / 2;
-      const allowed = 1e-5 * Math.max(...terms.map(Math.abs)) + 1e-12 * Math.max(1, Math.abs(value));
+      const allowed = 1e-5 * Math.max(...terms.map(Math.abs)) + noise * Math.max(1, Math.abs(value));
       close(
         terms.reduce((a, b) => a + b),
         expected,
@@ -128,7 +132,8 @@ const STUDIES = {
 
   /** Simulated data give back the thickness that made them. */
   async fit(scenario) {
-    const both = await rowsOf({ ...scenario, light: { ...scenario.light, polarization: undefined } });
+    const light = { ...scenario.light, polarization: undefined };
+    const both = await rowsOf({ ...scenario, light, source: undefined, outputs: undefined });
     const rows = both.map(({ wavelength, theta, phi, polarization, orders }) => {
       const { R, T } = orders.find(({ m, n }) => !m && !n);
       return { wavelength, theta, phi, polarization, R, T };
@@ -170,7 +175,7 @@ const STUDIES = {
   },
 
   async design(scenario) {
-    const design = { objective: { efficiency: {} }, stages: [{ iterations: 2 }] };
+    const design = { objective: { efficiency: {} }, stages: [{ iterations: 2 }], verify: scenario.solver };
     const { parameters, objective } = await littrow.design(modelOf({ ...scenario, design }), quiet);
     const meanAt = async (values) => {
       const rows = await rowsOf(withValues(scenario, values));
@@ -186,7 +191,7 @@ const STUDIES = {
       (await littrow.resonances(modelOf({ ...scenario, light }), quiet)).resonances.map(({ wavelength }) => wavelength);
     const together = await polesOf(scenario.light);
     assert.ok(together.every((wavelength) => wavelength > 0));
-    for (const pole of await polesOf({ ...scenario.light, wavelength: rows[0].wavelength }))
+    for (const pole of await polesOf({ ...scenario.light, energy: undefined, wavelength: rows[0].wavelength }))
       assert.ok(together.some((other) => Math.abs(other - pole) < 1e-6 * pole));
   },
 

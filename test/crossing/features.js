@@ -10,6 +10,7 @@ const LIGHTS = {
   'list of 1': { wavelength: [GREEN], theta: [20] },
   'list of 2': { wavelength: [BLUE, RED] },
   'list of 3': { wavelength: { from: BLUE, to: RED, count: 3 } },
+  energies: { energy: ['2.25 + s / 300', '1.89 + s / 300'] },
   'grid 2 × 1': { wavelength: [BLUE, RED], theta: [35] },
   'grid 2 × 2': { wavelength: [BLUE, RED], theta: [0, 35] },
   'grid 2 × 3': { wavelength: [BLUE, RED], theta: [0, 20, 35], phi: 90 },
@@ -34,7 +35,13 @@ const MATERIALS = {
   },
   file: { file: 'index.csv' },
   mixture: { mix: ['Si', 'SiO2'], fraction: 'a / 3' },
-  diagonal: { epsDiagonal: ['Si3N4', { n: 'a + 1.2', k: 0.1 }, 'TiO2'] },
+  diagonal: {
+    epsDiagonal: [
+      { lorentz: { strength: 5, energy: 4, damping: 0.5 } },
+      { n: 'a + 2', k: 0.1 },
+      { cauchy: [2.5, 0.01], k: 0.05 },
+    ],
+  },
   gyrotropic: {
     epsTensor: [
       [['a + 3', 0.4], [0, 0.2], 0],
@@ -75,16 +82,17 @@ const LAYERS = {
     {
       thickness: 'd',
       material: 'air',
-      profile: {
-        ...{ material, shape: lattice === 'lines' ? 'line' : 'circle', width: 'w', angle: 80 },
-        coatings: [{ thickness: 8, material: 'SiO2' }],
-      },
+      profile: { material, shape: lattice === 'lines' ? 'line' : 'circle', width: 'w', angle: 80 },
     },
   ],
   pixels: (lattice) => [
     {
       thickness: 'd',
-      density: { file: lattice === 'lines' ? 'stripes.csv' : 'pixels.csv', materials: ['air', material] },
+      density: {
+        file: lattice === 'lines' ? 'stripes.csv' : 'pixels.csv',
+        materials: ['air', material],
+        subpixel: true,
+      },
     },
   ],
   repeat: (lattice) => [{ repeat: 3, layers: [upright(lattice), { thickness: 20, material: 'SiO2' }] }],
@@ -105,7 +113,7 @@ const SOURCES = {
   'plane wave': {},
   beam: { source: { beam: { gaussian: 700, span: 1500 } } },
   dipole: { source: { dipole: { position: [30, 20, -70], span: 800 } } },
-  'finite target': { finite: { lines: 2 } },
+  'finite target': { finite: { lines: 2, discretization: 'classical' } },
 };
 
 const OUTPUTS = {
@@ -135,30 +143,32 @@ export const FACTORS = {
 
 const but = (factor, ...levels) => FACTORS[factor].filter((level) => !levels.includes(level));
 const FILMS = ['film', 'rough film', 'thick film'];
+const PATTERNS = but('layer', ...FILMS);
 const TENSORS = ['diagonal', 'gyrotropic', 'magnetic'];
 
 /** What the manual rules out: a model that has one of the listed levels of every factor in an entry. */
 export const CONFLICTS = [
-  { lattice: ['none'], layer: but('layer', ...FILMS) },
+  { lattice: ['none'], layer: PATTERNS },
   { lattice: ['lines'], layer: ['ellipse'] },
   { layer: ['rough film'], material: TENSORS },
   { layer: ['thick film'], output: but('output', 'none', 'mueller') },
-  { layer: ['thick film'], source: but('source', 'plane wave') },
+  { layer: ['thick film'], source: ['beam', 'dipole'] },
   { layer: ['thick film'], study: ['resonances'] },
   { source: ['beam', 'dipole'], output: but('output', 'none', 'fields') },
-  { source: ['beam', 'dipole'], study: but('study', 'solve', 'plot') },
-  { source: ['dipole'], light: but('light', 'list of 2', 'list of 3') },
+  { source: ['beam', 'dipole'], study: but('study', 'solve', 'sweep', 'plot') },
+  { source: ['dipole'], light: but('light', 'list of 2', 'list of 3', 'energies') },
   { source: ['dipole'], side: ['substrate'] },
   { source: ['dipole'], polarization: but('polarization', 'default') },
   { source: ['dipole'], output: ['fields'], lattice: ['none'] },
-  { source: ['finite target'], lattice: but('lattice', 'lines') },
-  { source: ['finite target'], layer: [...FILMS, 'pixels'] },
-  { source: ['finite target'], material: TENSORS },
-  { source: ['finite target'], output: ['flux', 'absorption', 'scattering matrix'] },
+  { source: ['finite target'], layer: PATTERNS, lattice: but('lattice', 'lines') },
+  { source: ['finite target'], layer: ['pixels'] },
+  // Films alone have no end, and are solved as they are.
+  { source: ['finite target'], layer: FILMS, output: ['far field'] },
+  { source: ['finite target'], layer: PATTERNS, material: TENSORS },
+  { source: ['finite target'], layer: PATTERNS, output: ['flux', 'absorption', 'scattering matrix'] },
   { source: ['finite target'], study: ['design', 'resonances'] },
   { source: ['plane wave'], output: ['far field'] },
-  { study: ['resonances'], material: ['built-in', 'table', 'file', 'mixture', 'tauc-lorentz'] },
-  { study: ['resonances'], light: ['grid 2 × 2', 'grid 2 × 3', 'grid 1 × 2 × 2', 'paired'] },
+  { study: ['resonances'], material: ['built-in', 'table', 'file', 'mixture'] },
 ];
 
 export const VALUES = { d: 80, w: 190, a: 1.1, s: 0 };
@@ -186,6 +196,6 @@ export function scenarioOf(levels) {
     },
     ...SOURCES[source],
     outputs: OUTPUTS[levels.output],
-    solver: { orders: source === 'finite target' ? 8 : lattice === 'lines' ? 3 : 1, slices: 2 },
+    solver: { orders: source === 'finite target' ? 4 : lattice === 'lines' ? 3 : 1, slices: 2 },
   };
 }

@@ -1,4 +1,4 @@
-// A quick sample of the models that cross features. slow/crossing has them all.
+// A quick sample of the models that cross features. The slow tests have them all.
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
 import { checkRefused, checkWorking, nameOf } from './checks.js';
@@ -10,8 +10,10 @@ test('every two features meet in some model', () => {
   assert.is(pairsMetIn([...working, ...conflicting]).size, ALL_PAIRS.length);
 });
 
-// The first models meet the most pairs.
-for (const levels of working.slice(0, 12)) test(nameOf(levels), () => checkWorking(levels));
-for (const levels of conflicting.slice(0, 12)) test(`refused: ${nameOf(levels)}`, () => checkRefused(levels));
+// The first models meet the most pairs. Other sources and these studies take seconds each.
+const isQuick = ({ source, study }) => source === 'plane wave' && !['converge', 'resonances', 'plot'].includes(study);
+
+for (const levels of working.filter(isQuick).slice(0, 10)) test(nameOf(levels), () => checkWorking(levels));
+for (const levels of conflicting.slice(0, 6)) test(`refused: ${nameOf(levels)}`, () => checkRefused(levels));
 
 test.run();

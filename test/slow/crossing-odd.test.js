@@ -1,0 +1,3 @@
+import { runHalf } from '../crossing/all.js';
+
+runHalf(1);
