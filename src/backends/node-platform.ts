@@ -42,5 +42,6 @@ export function installNodePlatform(): void {
   platform.loadBlas = loadBlas;
   platform.openTensorflow = openTensorflow;
   platform.defaultBackend = () => process.env.LITTROW_BACKEND || 'auto';
-  platform.memoryBytes = () => Math.min(totalmem(), addressRoom(), allowed().memoryBytes, process.constrainedMemory?.() || Infinity);
+  platform.memoryBytes = () =>
+    Math.min(totalmem(), addressRoom(), allowed().memoryBytes, process.constrainedMemory?.() || Infinity);
 }

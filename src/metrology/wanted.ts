@@ -62,7 +62,7 @@ function outputSamples(outputs: OutputTensors, points: number, tolerances: Requi
 }
 
 /**
- * For the rows of `simulate`: the `stated` polarizations' efficiencies, Ψ and Δ if those are s and p, and the `outputs`,
+ * For the rows of `simulate`: the `stated` polarizations' efficiencies, the Ψ and Δ that every row has, and the `outputs`,
  * which `evaluate` reads from a solve.
  */
 export function wantedByRows(
@@ -75,7 +75,7 @@ export function wantedByRows(
   return {
     columns: problem.states ? undefined : stated.map((each) => problem.polarizations.indexOf(each as Linear)),
     faintOrders: true,
-    ellipsometry: POLARIZATIONS.every((each) => stated.includes(each)),
+    ellipsometry: POLARIZATIONS.every((each) => stated.includes(each)) || 'incidental',
     more: watched.length
       ? (solved, tolerances) =>
           outputSamples(evaluate(solved, Object.fromEntries(watched)), countPoints(solved.problem), tolerances)

@@ -17,7 +17,7 @@ import type { Truncation } from './truncation.js';
 import { watcher, type Wanted } from './watch.js';
 
 const MOST_SLICES = 4096;
-/** Of harmonics³ × slices, to which the time of a solve is proportional. */
+/** Of harmonics³ × the slices of all sloped layers, to which the time of a solve is proportional. */
 const MOST_WORK = 4e9;
 /** Of solves that fail before any succeeds. */
 const MOST_BREAKDOWNS = 6;
@@ -41,7 +41,7 @@ export function ordersAxis(
   const dimensions = candidates[0].extent.filter(Boolean).length;
   return {
     size: (step) => candidates[step].count ** (1 / dimensions),
-    powers: hasMetal ? [0.5, 0.5] : [0.75, 1],
+    powers: hasMetal ? [0.5, 0.75] : [0.75, 1],
     first: dimensions === 1 ? 2 : 0,
     hiddenError: (change, from, to, name) =>
       hiddenByGaps(spectra, change, listed(from), listed(to), ['psi', 'delta'].includes(name) ? DEGREES_PER_RADIAN : 1),
@@ -80,7 +80,8 @@ export function searchTruncation(
   need: Need & { wanted?: Wanted },
 ): Chosen {
   const { onWarning = warnOnce } = options;
-  const sloped = leavesOf(problem.strata).some(needsSlices);
+  const slopedLayers = leavesOf(problem.strata).filter(needsSlices).length;
+  const sloped = slopedLayers > 0;
   const candidates = ladder.given ? [ladder.given] : ladder.candidates;
   const describe = ({ harmonics, slices }: Settings): Pick<Truncation, 'orders' | 'harmonics' | 'slices'> => ({
     orders: [...harmonics.extent],
@@ -114,12 +115,15 @@ export function searchTruncation(
   ladder.onStart(stated);
   if (axes.length === 0) return { settings: stated, truncation: describe(stated) };
 
+  const workAt = (steps: Steps): number =>
+    candidates[stepOfOrders(steps)].count ** 3 * Math.max(1, slopedLayers * slicesAt(steps));
+
   function allows(steps: Steps): boolean {
     const [harmonics, count] = [candidates[stepOfOrders(steps)], slicesAt(steps)];
     if (!harmonics || !fitsWith(harmonics, count)) return false;
     // What the user states is no reason to stop, and three steps are the fewest that give an estimate.
     const isExempt = !slices || (!orders && count <= 256) || steps.every((step) => step <= 2);
-    return isExempt || (count <= MOST_SLICES && harmonics.count ** 3 * count <= MOST_WORK);
+    return isExempt || (count <= MOST_SLICES && workAt(steps) <= MOST_WORK);
   }
 
   const pointCount = countPoints(problem);
@@ -127,7 +131,7 @@ export function searchTruncation(
   // one point may take, for all points together.
   const insisted = ['efficiency', ...Object.keys(statedTolerances(options.tolerance))];
   const isWorth = (steps: Steps, name: string): boolean =>
-    insisted.includes(name) || pointCount * candidates[stepOfOrders(steps)].count ** 3 * slicesAt(steps) <= MOST_WORK;
+    insisted.includes(name) || pointCount * workAt(steps) <= MOST_WORK;
   const watch = watcher(need.wanted ?? {}, options.tolerance);
   const history: NonNullable<Truncation['history']> = [];
   /** The last solve that had all points. */

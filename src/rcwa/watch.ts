@@ -21,8 +21,11 @@ export interface Wanted {
   columns?: number[];
   /** Whether faint orders must be right as fractions of themselves: all of them, or those listed. */
   faintOrders?: boolean | Order[];
-  /** Whether Ψ and Δ count. Their errors are estimated anyway, if both s and p are solved. */
-  ellipsometry?: boolean;
+  /**
+   * Whether Ψ and Δ count, or are only `incidental` results with looser tolerances. Their errors are estimated anyway,
+   * if both s and p are solved.
+   */
+  ellipsometry?: boolean | 'incidental';
   /** Whether the specular reflection's Mueller matrix counts. */
   mueller?: boolean;
   /** Further quantities, for each point. */
@@ -38,6 +41,8 @@ const DARK = 1e-12;
  * proportion. They then ask no more of the amplitude than the tolerance in efficiencies asks of a perfect mirror's.
  */
 const FAINT_AMPLITUDE = 0.5;
+
+const INCIDENTAL = 5;
 
 export const widened = (tolerance: number, amplitude: number): number =>
   tolerance * Math.max(1, FAINT_AMPLITUDE / Math.max(amplitude, DARK));
@@ -107,8 +112,9 @@ function polarimetricSamples(
   const [psi, delta] = [angles.psi, angles.delta].map(valuesOf);
   const amplitudes = copolarAmplitudes(response.reflected, specular, polarizations).map(valuesOf);
   const mueller = wanted.mueller && valuesOf(muellerOf(response.reflected, specular, polarizations, 'sp'));
+  const looseness = wanted.ellipsometry === 'incidental' ? INCIDENTAL : 1;
   const allowed = (name: 'psi' | 'delta', amplitude: number): number =>
-    wanted.ellipsometry ? widened(tolerances[name], amplitude) : Infinity;
+    wanted.ellipsometry ? looseness * widened(tolerances[name], amplitude) : Infinity;
 
   return Array.from(psi, (_, point) => {
     const parts = amplitudes.flatMap((pairs) => [pairs[2 * point], pairs[2 * point + 1]]);
@@ -138,7 +144,7 @@ export function watcher(asked: Wanted, tolerance?: Tolerance): (solved: Solved) 
   const wanted = {
     ...asked,
     faintOrders: asked.faintOrders || stated.relative !== undefined,
-    ellipsometry: asked.ellipsometry || (stated.psi ?? stated.delta) !== undefined,
+    ellipsometry: (stated.psi ?? stated.delta) !== undefined || asked.ellipsometry,
     mueller: asked.mueller || stated.mueller !== undefined,
   };
   const places: Places = new Map();

@@ -115,13 +115,14 @@ test('only what is asked for drives the search', async () => {
     await harmonicsFor({ polarization: 'p' }),
     await harmonicsFor({}),
   ];
-  assert.ok(s.harmonics < p.harmonics && p.harmonics < both.harmonics);
+  assert.ok(s.harmonics <= p.harmonics && p.harmonics < both.harmonics && s.errors.delta < 1);
   const withOutputs = await harmonicsFor({ polarization: 's' }, { mueller: true, jones: true, absorption: true });
   assert.ok(withOutputs.harmonics > s.harmonics && withOutputs.converged);
   assert.equal(Object.keys(withOutputs.errors).sort(), ['absorption', 'delta', 'jones', 'mueller', 'psi']);
 
   const { truncation } = await converge({ structure: RIDGES, light: { ...OBLIQUE, polarization: 'p' } });
-  close(truncation.history.at(-1).R, solve(RIDGES, { ...OBLIQUE, polarization: 'p' }).reflectance(), 1e-12);
+  const inP = solve(RIDGES, { ...OBLIQUE, polarization: 'p' }, { orders: truncation.orders });
+  close(truncation.history.at(-1).R, inP.reflectance(), 1e-12);
 
   const { warnings, options } = collecting();
   const solution = solve(RIDGES, OBLIQUE, options);
