@@ -98,7 +98,7 @@ scenarioCommand('sensitivity', 'their derivatives by every parameter')
   .option(...OUT);
 scenarioCommand('converge', 'show the result against orders and slices, and recommend both').option(
   '--tolerance <error>',
-  'of any efficiency, from which those of Ψ and Δ follow; by default 0.001',
+  'of any efficiency; by default 0.001',
   positiveNumber,
 );
 scenarioCommand('resonances', 'the wavelength and Q of the pole nearest to each of the wavelengths')

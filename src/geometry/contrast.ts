@@ -20,7 +20,8 @@ export interface Contrast {
   thickness: number;
 }
 
-const SLOPED_HEIGHTS = [0.11, 0.47, 0.83];
+/** The `highest` orders to tabulate, and the heights from 0 to 1 over whose `cuts` a sloped layer is averaged. */
+export type Detail = { highest: number[]; cuts: number[] };
 
 /** The entries of ε and μ that differ from each other, each as a value for every medium of the layer. */
 function entriesOf({ media }: Leaf): Complex[][] {
@@ -31,11 +32,11 @@ function entriesOf({ media }: Leaf): Complex[][] {
   return [...distinct.values()].filter((values) => new Set(values).size > 1);
 }
 
-function contrastOf(layer: Leaf, copies: number, lattice: CheckedLattice, highest: number[]): Contrast {
+function contrastOf(layer: Leaf, copies: number, lattice: CheckedLattice, { highest, cuts }: Detail): Contrast {
   const columns = 2 * highest[1] + 1;
   const placeOf = (m: number, n: number): number => (m + highest[0]) * columns + n + highest[1];
   const powers = new Float64Array((2 * highest[0] + 1) * columns);
-  const heights = layer.kind === 'shapes' && hasSlope(layer.figures) ? SLOPED_HEIGHTS : [0.5];
+  const heights = layer.kind === 'shapes' && hasSlope(layer.figures) ? cuts : [0.5];
   let meanSquare = 0;
   for (const height of heights) {
     scoped(() => {
@@ -57,8 +58,8 @@ function contrastOf(layer: Leaf, copies: number, lattice: CheckedLattice, highes
   };
 }
 
-/** The contrast of each distinct patterned layer, for the orders up to `highest`. The structure has one point. */
-export function contrastsOf(structure: CheckedStructure, highest: number[]): Contrast[] {
+/** The contrast of each distinct patterned layer. The structure has one point. */
+export function contrastsOf(structure: CheckedStructure, detail: Detail): Contrast[] {
   const copies = new Map<Leaf, number>();
   const count = (stratum: Stratum, times: number): void => {
     if (stratum.kind === 'repeat') stratum.strata.forEach((each) => count(each, times * stratum.count));
@@ -66,5 +67,5 @@ export function contrastsOf(structure: CheckedStructure, highest: number[]): Con
       copies.set(stratum, (copies.get(stratum) ?? 0) + times);
   };
   structure.strata.forEach((stratum) => count(stratum, 1));
-  return [...copies].map(([layer, times]) => contrastOf(layer, times, structure, highest));
+  return [...copies].map(([layer, times]) => contrastOf(layer, times, structure, detail));
 }

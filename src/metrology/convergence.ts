@@ -1,5 +1,6 @@
 import { hasSlope } from '../geometry/shapes.js';
 import type { Stratum } from '../geometry/structure.js';
+import { isRecord } from '../linalg/input.js';
 import { scoped } from '../linalg/tree.js';
 import { suitsCircle } from '../rcwa/candidates.js';
 import { checkOptions, type Listeners, type SolverOptions } from '../rcwa/settings.js';
@@ -24,10 +25,13 @@ function withoutSlices(stratum: Stratum): Stratum {
 /** Raises the slices and then the orders until what the model's rows hold has settled, whatever the model states for either. */
 export async function converge<Name extends string>(
   model: Model<Name>,
-  { tolerance = model.solver?.tolerance, ...listeners }: Listeners & Pick<SolverOptions, 'tolerance'> = {},
+  { tolerance, ...listeners }: Listeners & Pick<SolverOptions, 'tolerance'> = {},
 ): Promise<Convergence> {
   const checked = readModel(model, { finite: true });
-  const solver = { ...model.solver, orders: undefined, harmonics: undefined, slices: undefined, tolerance };
+  const own = model.solver?.tolerance;
+  // A number replaces the model's tolerance in efficiencies, and leaves those that it states for other quantities.
+  const aim = typeof tolerance === 'number' && isRecord(own) ? { ...own, efficiency: tolerance } : (tolerance ?? own);
+  const solver = { ...model.solver, orders: undefined, harmonics: undefined, slices: undefined, tolerance: aim };
   checkOptions(solver);
   const { warnings, ...collecting } = collectingWarnings(listeners);
   return scoped(() => {

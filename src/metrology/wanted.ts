@@ -6,24 +6,23 @@ import type { Order } from '../rcwa/harmonics.js';
 import { POLARIZATIONS, type Linear, type Polarization } from '../rcwa/polarization.js';
 import { countPoints, type Problem } from '../rcwa/problem.js';
 import type { Quantity, Sample } from '../rcwa/refinement.js';
-import type { Tolerances } from '../rcwa/tolerance.js';
-import { muellerQuantity, widened, type Solved, type Wanted } from '../rcwa/watch.js';
+import { muellerQuantity, widened, type Allowed, type Solved, type Wanted } from '../rcwa/watch.js';
 import { isPower, type Datum } from './measurement.js';
 import type { Outputs, OutputTensors } from './outputs.js';
 
 // What a study asks of the search for a truncation.
 
-type Rule = (values: Float64Array, tolerances: Required<Tolerances>) => Quantity;
+type Rule = (values: Float64Array, allowed: Allowed) => Quantity;
 
-const asFraction: Rule = (values, { efficiency }) => ({ values, tolerance: efficiency });
+const asFraction: Rule = (values, allowed) => ({ values, tolerance: allowed('efficiency') });
 
 const largestIn = (values: Float64Array): number =>
   values.reduce((most, value) => Math.max(most, Math.abs(value)), 1e-12);
 
-const againstLargest: Rule = (values, { efficiency }) => ({
+const againstLargest: Rule = (values, allowed) => ({
   values,
-  scales: values.map(() => 0).fill(largestIn(values)),
-  tolerance: widened(efficiency, largestIn(values)),
+  scales: new Array(values.length).fill(largestIn(values)),
+  tolerance: widened(allowed('efficiency'), largestIn(values)),
 });
 
 /**
@@ -31,7 +30,7 @@ const againstLargest: Rule = (values, { efficiency }) => ({
  * matrices change their size with the orders.
  */
 const RULES: Record<string, Rule> = {
-  mueller: (values, { mueller }) => muellerQuantity(values, mueller),
+  mueller: muellerQuantity,
   jones: againstLargest,
   flux: asFraction,
   stress: asFraction,
@@ -49,14 +48,14 @@ const joined = (parts: Quantity[]): Quantity => ({
 });
 
 /** Each tensor starts with an axis over the points. */
-function outputSamples(outputs: OutputTensors, points: number, tolerances: Required<Tolerances>): Sample[] {
+function outputSamples(outputs: OutputTensors, points: number, allowed: Allowed): Sample[] {
   const tables = Object.entries(outputs).map(([name, tensors]) => ({
     name,
     rows: tensorsIn(tensors).map((tensor) => tf.unstack(tf.reshape(tensor, [points, -1])).map(valuesOf)),
   }));
   return Array.from({ length: points }, (_, point) =>
     Object.fromEntries(
-      tables.map(({ name, rows }) => [name, joined(rows.map((row) => RULES[name](row[point], tolerances)))]),
+      tables.map(({ name, rows }) => [name, joined(rows.map((row) => RULES[name](row[point], allowed)))]),
     ),
   );
 }
@@ -77,8 +76,8 @@ export function wantedByRows(
     faintOrders: true,
     ellipsometry: POLARIZATIONS.every((each) => stated.includes(each)) || 'incidental',
     more: watched.length
-      ? (solved, tolerances) =>
-          outputSamples(evaluate(solved, Object.fromEntries(watched)), countPoints(solved.problem), tolerances)
+      ? (solved, allowed) =>
+          outputSamples(evaluate(solved, Object.fromEntries(watched)), countPoints(solved.problem), allowed)
       : undefined,
   };
 }

@@ -91,7 +91,9 @@ export function growingOrders(
     const radius = Math.max(...orders.map((order, axis) => (order + 0.5) / periods[axis]));
     return circle(problem, Math.round(Math.PI * radius ** 2 * periods[0] * periods[1]));
   };
-  const most = axes === 1 ? (MOST_HARMONICS[1] - 1) / 2 : 64;
+  const byWavelength = varying.map((varies, axis) => (varies ? Math.round(2 + least[axis]) : 0));
+  // The spectra are tabulated up to this order.
+  const most = axes === 1 ? (MOST_HARMONICS[1] - 1) / 2 : Math.min(200, Math.max(64, 3 * Math.max(...byWavelength)));
   const spectra = spectraOf(
     problem,
     varying.map((varies) => (varies ? most : 0)),
@@ -109,7 +111,6 @@ export function growingOrders(
     return isDone ? orders : within(orders.with(axis, orders[axis] - 1), floor, count);
   };
 
-  const byWavelength = varying.map((varies, axis) => (varies ? Math.round(2 + least[axis]) : 0));
   // Two more steps must fit, or there would be no estimate.
   let orders = within(resolving(byWavelength, [0, 0], 1 / 2), byWavelength, mostHarmonics / growth ** (2 * axes));
   const candidates = [candidateOf(orders)];

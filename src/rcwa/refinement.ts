@@ -20,7 +20,7 @@ export type Steps = readonly number[];
 export interface Axis {
   /** How fine a step is. Errors fall as a power of this. */
   size(step: number): number;
-  /** The fastest and the slowest power that the estimate assumes. */
+  /** The slowest and the fastest power that the estimate assumes. */
   powers: [slowest: number, fastest: number];
   /** The step at which this axis waits while the axes before it are first refined. */
   first: number;
@@ -87,24 +87,35 @@ function estimate(axis: Axis, step: number, name: string, finest: Quantity, coar
   return { error, tolerance, confirmed: coarser.length > 1 || error < ROUNDING * tolerance };
 }
 
-/** Keeps the samples of each solve, so that none is made twice. */
-function remembering({ sample }: Search): (steps: Steps, points: number[]) => Sample[] | undefined {
-  const known = new Map<string, Map<number, Sample> | undefined>();
-  return (steps, points) => {
-    const key = steps.join();
-    if (!known.has(key) || points.some((point) => known.get(key)?.has(point) === false)) {
-      const samples = sample(steps, points);
-      known.set(key, samples && new Map(points.map((point, row) => [point, samples[row]])));
+/** Keeps the samples of each solve while an estimate may still use them, so that none is made twice. */
+class Samples {
+  private readonly known = new Map<string, { steps: Steps; byPoint?: Map<number, Sample> }>();
+
+  constructor(private readonly sample: Search['sample']) {}
+
+  at(steps: Steps, points: number[]): Sample[] | undefined {
+    let found = this.known.get(steps.join());
+    if (!found || points.some((point) => found!.byPoint?.has(point) === false)) {
+      const samples = this.sample(steps, points);
+      found = { steps, byPoint: samples && new Map(points.map((point, row) => [point, samples[row]])) };
+      this.known.set(steps.join(), found);
     }
-    return known.get(key) && points.map((point) => known.get(key)!.get(point)!);
-  };
+    const { byPoint } = found;
+    return byPoint && points.map((point) => byPoint.get(point)!);
+  }
+
+  /** Estimates look back by two steps at most. */
+  forgetBehind(current: Steps): void {
+    for (const [key, { steps }] of this.known)
+      if (steps.some((step, axis) => step < current[axis] - 2)) this.known.delete(key);
+  }
 }
 
 /** The worst error over its tolerance. An estimate that is not confirmed never passes. */
-function excessOf(estimates: Record<string, Estimate> | undefined, counts = (_: string): boolean => true): number {
+function excessOf(estimates: Record<string, Estimate> | undefined, counts?: (name: string) => boolean): number {
   if (!estimates) return Infinity;
   const excesses = Object.entries(estimates).map(([name, { error, tolerance, confirmed }]) =>
-    tolerance === Infinity || !counts(name) ? 0 : confirmed ? error / tolerance : Infinity,
+    tolerance === Infinity || counts?.(name) === false ? 0 : confirmed ? error / tolerance : Infinity,
   );
   return Math.max(0, ...excesses);
 }
@@ -115,7 +126,7 @@ function excessOf(estimates: Record<string, Estimate> | undefined, counts = (_: 
  */
 export function refine(search: Search): Refinement {
   const { axes, pointCount, allows, isWorth = () => true } = search;
-  const samplesAt = remembering(search);
+  const known = new Samples(search.sample);
   const all = Array.from({ length: pointCount }, (_, point) => point);
   /** By axis, point and quantity. */
   const estimates = axes.map(() => new Array<Record<string, Estimate> | undefined>(pointCount));
@@ -126,10 +137,10 @@ export function refine(search: Search): Refinement {
   function assess(axis: number, points: number[]): void {
     const step = steps[axis];
     const coarser = [step - 2, step - 1]
-      .map((from) => ({ from, samples: from >= 0 && samplesAt(steps.with(axis, from), points) }))
+      .map((from) => ({ from, samples: from >= 0 && known.at(steps.with(axis, from), points) }))
       .flatMap(({ from, samples }) => (samples ? [{ from, samples }] : []))
       .reverse();
-    const finest = samplesAt(steps, points);
+    const finest = known.at(steps, points);
     if (finest) lastSolved = steps;
     points.forEach((point, row) => {
       const entries = Object.entries(finest?.[row] ?? {}).map(([name, quantity]) => {
@@ -151,6 +162,8 @@ export function refine(search: Search): Refinement {
   }
 
   function refineAxis(axis: number): void {
+    // Once all axes have estimates they take turns, so that none uses up the limits that another needs.
+    const takesTurns = axes.length > 1 && estimates.every((byPoint, other) => other === axis || 0 in byPoint);
     for (let points = all; ;) {
       assess(axis, points);
       const next = steps.with(axis, steps[axis] + 1);
@@ -161,6 +174,8 @@ export function refine(search: Search): Refinement {
       // While most points are open, all are solved, so that the last solve can serve as the result.
       points = 2 * open.length > pointCount ? all : open;
       steps = next;
+      known.forgetBehind(steps);
+      if (takesTurns) return assess(axis, all);
     }
   }
 
@@ -168,7 +183,7 @@ export function refine(search: Search): Refinement {
     before = steps;
     axes.forEach((_, axis) => refineAxis(axis));
   }
-  if (!samplesAt(steps, all)) {
+  if (!known.at(steps, all)) {
     steps = lastSolved;
     axes.forEach((_, axis) => assess(axis, all));
   }

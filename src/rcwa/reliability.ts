@@ -1,5 +1,5 @@
 import { hasSlope } from '../geometry/shapes.js';
-import { leavesOf, variesAlong, type Leaf } from '../geometry/structure.js';
+import { hasOnlyFilms, leavesOf, variesAlong, type Leaf } from '../geometry/structure.js';
 import { valuesOf } from '../linalg/exact.js';
 import { permittivityOf } from '../materials/tensor.js';
 import type { Medium } from '../materials/types.js';
@@ -54,7 +54,8 @@ const HARMLESS_EFFECT = 1e-2;
 
 /** Warns of stated orders that stop short of a pattern's strong harmonics. */
 export function statedOrdersWarning(problem: Problem, { harmonics }: Settings): string | undefined {
-  const shares = spectraOf(problem, harmonics.extent).map(({ beyond, variance, effectOf }) =>
+  if (hasOnlyFilms(problem)) return undefined;
+  const shares = spectraOf(problem, harmonics.extent, { quick: true }).map(({ beyond, variance, effectOf }) =>
     effectOf(beyond(harmonics)) > HARMLESS_EFFECT ? beyond(harmonics) / variance : 0,
   );
   const share = Math.max(0, ...shares);

@@ -67,12 +67,17 @@ function spectrumOf({ variance, power, mean, thickness }: Contrast, wavelength: 
   return { variance, beyond, beyondAlong, effectOf: (part) => Math.min(1, perVariance * part) };
 }
 
-/** Of each patterned layer, at the shortest and at the longest wavelength, up to the `highest` orders. */
-export function spectraOf(problem: Problem, highest: number[]): Spectrum[] {
+/**
+ * Of each patterned layer up to the `highest` orders, at the shortest and at the longest wavelength. A `quick` look
+ * takes only the shortest, and one cut through a slope.
+ */
+export function spectraOf(problem: Problem, highest: number[], { quick = false } = {}): Spectrum[] {
   const wavelengths = valuesOf(problem.points.wavelength);
-  const ends = [Math.min, Math.max].map((pick) => wavelengths.indexOf(wavelengths.reduce((a, b) => pick(a, b))));
+  const picks = quick ? [Math.min] : [Math.min, Math.max];
+  const ends = picks.map((pick) => wavelengths.indexOf(wavelengths.reduce((a, b) => pick(a, b))));
+  const detail = { highest, cuts: quick ? [0.47] : [0.11, 0.47, 0.83] };
   return [...new Set(ends)].flatMap((point) =>
-    unrecorded(() => scoped(() => contrastsOf(atPoints(problem, countPoints(problem), [point]), highest))).map(
+    unrecorded(() => scoped(() => contrastsOf(atPoints(problem, countPoints(problem), [point]), detail))).map(
       (contrast) => spectrumOf(contrast, wavelengths[point], highest),
     ),
   );

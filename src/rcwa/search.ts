@@ -1,14 +1,14 @@
 import tf from '../backends/tfjs.cjs';
 import { ComputationError } from '../errors.js';
 import { leavesOf } from '../geometry/structure.js';
-import { valuesOf } from '../linalg/exact.js';
 import { unrecorded } from '../linalg/tape.js';
 import { scoped } from '../linalg/tree.js';
 import { checkMemory, fits, type Need } from './budget.js';
 import type { Candidate, Candidates } from './candidates.js';
 import type { Harmonics } from './harmonics.js';
+import { History } from './history.js';
 import { atPoints, countPoints, type Problem } from './problem.js';
-import { changeBetween, refine, type Axis, type Refinement, type Sample, type Steps } from './refinement.js';
+import { refine, type Axis, type Refinement, type Sample, type Steps } from './refinement.js';
 import { firstSlices, hiddenByGaps, needsSlices } from './resolution.js';
 import { respond, type Response } from './response.js';
 import { warnOnce, type Listeners, type Settings, type SolverOptions } from './settings.js';
@@ -65,10 +65,10 @@ const DESCRIPTIONS: Record<string, (error: number) => string> = {
 };
 
 /** The errors that are too large, in words. */
-export function describeErrors({ errors, unsettled }: Refinement): string {
+function describeErrors({ errors, unsettled }: Refinement): string {
   if (unsettled.some((name) => errors[name] === Infinity)) return 'unknown';
   const inWords = (name: string): string =>
-    DESCRIPTIONS[name]?.(errors[name]) ?? `${errors[name].toPrecision(1)} in ${name}, as a fraction of its size`;
+    DESCRIPTIONS[name]?.(errors[name]) ?? `${errors[name].toPrecision(1)} in ${name}`;
   return `about ${unsettled.map(inWords).join(' and ')}`;
 }
 
@@ -133,25 +133,10 @@ export function searchTruncation(
   const isWorth = (steps: Steps, name: string): boolean =>
     insisted.includes(name) || pointCount * workAt(steps) <= MOST_WORK;
   const watch = watcher(need.wanted ?? {}, options.tolerance);
-  const history: NonNullable<Truncation['history']> = [];
+  const history = new History(need.wanted?.columns?.[0] ?? 0);
   /** The last solve that had all points. */
   let whole: { steps: Steps; settings: Settings; response: Response } | undefined;
   const breakdowns: ComputationError[] = [];
-  let before = new Map<number, Sample>();
-
-  function record(settings: Settings, { R, T }: Response, samples: Sample[], points: number[]): void {
-    const changes = points.flatMap((point, row) =>
-      before.has(point) ? [changeBetween(before.get(point)!.efficiency, samples[row].efficiency)] : [],
-    );
-    const total = (powers: tf.Tensor): number =>
-      scoped(() => valuesOf(tf.sum(powers, 1))[need.wanted?.columns?.[0] ?? 0]);
-    history.push({
-      ...describe(settings),
-      change: changes.length ? changes.reduce((a, b) => Math.max(a, b)) : undefined,
-      ...(points[0] === 0 && { R: total(R), T: total(T) }),
-    });
-    before = new Map(points.map((point, row) => [point, samples[row]]));
-  }
 
   function sample(steps: Steps, points: number[]): Sample[] | undefined {
     const settings = settingsAt(steps);
@@ -164,7 +149,7 @@ export function searchTruncation(
         const response = respond(part, { ...settings, onFraction });
         return { response, samples: watch({ problem: part, response, settings: { ...settings, used: new Set() } }) };
       });
-      record(settings, response, samples, points);
+      history.add(steps, describe(settings), response, samples, points);
       const isFinest = points.length === pointCount && steps.every((step, axis) => step >= (whole?.steps[axis] ?? 0));
       tf.dispose(isFinest ? whole?.response : response);
       if (isFinest) whole = { steps, settings, response };
@@ -172,7 +157,7 @@ export function searchTruncation(
     } catch (error) {
       // A truncation can be singular by accident, where the next one is not.
       if (!(error instanceof ComputationError)) throw error;
-      if (breakdowns.push(error) >= MOST_BREAKDOWNS && history.length === 0) throw error;
+      if (breakdowns.push(error) >= MOST_BREAKDOWNS && history.lines.length === 0) throw error;
       return undefined;
     }
   }
@@ -188,7 +173,7 @@ export function searchTruncation(
     ...describe(settings),
     converged: found.unsettled.length === 0,
     ...(error !== undefined && { error, errors: others }),
-    history,
+    history: history.lines,
   };
   if (!truncation.converged) {
     onWarning(

@@ -1,16 +1,16 @@
 import { checkKeys, checkValues, isRecord, POSITIVE } from '../linalg/input.js';
 
-/** The errors that a search for a truncation allows. Those left out follow from `efficiency`. */
+/** The errors that a search for a truncation allows. An `efficiency` above its default loosens the other defaults with it. */
 export interface Tolerances {
   /** In any efficiency or absorbed fraction. By default 1e-3. */
   efficiency?: number;
-  /** In an order's efficiency, as a fraction of it. By default 50 times `efficiency`. */
+  /** In an order's efficiency, as a fraction of it. By default 0.05. */
   relative?: number;
-  /** In degrees. By default `efficiency` in radians. */
+  /** In degrees. By default 0.057, which is a milliradian. */
   psi?: number;
-  /** In degrees. By default `efficiency` in radians. */
+  /** In degrees. By default 0.057, which is a milliradian. */
   delta?: number;
-  /** In a Mueller entry, as a fraction of M11. By default twice `efficiency`, as follows from Ψ's. */
+  /** In a Mueller entry, as a fraction of M11. By default 2e-3, as follows from Ψ's. */
   mueller?: number;
 }
 
@@ -18,6 +18,8 @@ export interface Tolerances {
 export type Tolerance = number | Tolerances;
 
 export const DEGREES_PER_RADIAN = 180 / Math.PI;
+
+const DEFAULT = 1e-3;
 
 const PER_EFFICIENCY: Required<Tolerances> = {
   efficiency: 1,
@@ -35,7 +37,7 @@ export function readTolerances(tolerance?: Tolerance): Required<Tolerances> {
   const stated = statedTolerances(tolerance);
   checkKeys(stated, 'solver.tolerance', Object.keys(PER_EFFICIENCY));
   const entries = Object.entries(PER_EFFICIENCY).map(([name, factor]) => {
-    const value = stated[name as keyof Tolerances] ?? factor * (stated.efficiency ?? 1e-3);
+    const value = stated[name as keyof Tolerances] ?? factor * Math.max(stated.efficiency ?? 0, DEFAULT);
     checkValues([value], isRecord(tolerance) ? `solver.tolerance.${name}` : 'solver.tolerance', POSITIVE);
     return [name, value];
   });

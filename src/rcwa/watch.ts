@@ -29,29 +29,31 @@ export interface Wanted {
   /** Whether the specular reflection's Mueller matrix counts. */
   mueller?: boolean;
   /** Further quantities, for each point. */
-  more?(solved: Solved, tolerances: Required<Tolerances>): Sample[];
+  more?(solved: Solved, allowed: Allowed): Sample[];
 }
 
 /** An order counts as this fraction of the brightest diffracted one at least, since near a null no relative error is small. */
 const NULL_DEPTH = 1e-2;
 /** Efficiencies below this are rounding, or orders that symmetry forbids. */
 const DARK = 1e-12;
-/**
- * Angles and ratios of a faint reflection are ill-conditioned, so below this amplitude their tolerances widen in
- * proportion. They then ask no more of the amplitude than the tolerance in efficiencies asks of a perfect mirror's.
- */
-const FAINT_AMPLITUDE = 0.5;
-
+/** How much looser the default tolerances of Ψ and Δ are where they are incidental. */
 const INCIDENTAL = 5;
 
+/**
+ * Angles and ratios of a faint wave are ill-conditioned, so their default tolerances widen below an amplitude of 0.5. At
+ * a tolerance of 1e-3, they ask the amplitude to be within 5e-4 there, and within 1.5e-3 as it vanishes.
+ */
 export const widened = (tolerance: number, amplitude: number): number =>
-  tolerance * Math.max(1, FAINT_AMPLITUDE / Math.max(amplitude, DARK));
+  tolerance * Math.max(1, 1.5 / Math.max(amplitude, DARK) - 2);
+
+/** The tolerance of a quantity that is read from a wave of this amplitude. One that is stated holds as it is. */
+export type Allowed = (name: keyof Tolerances, amplitude?: number) => number;
 
 /** A Mueller matrix, whose errors count against its first entry. */
-export const muellerQuantity = (values: ArrayLike<number>, tolerance: number): Quantity => ({
+export const muellerQuantity = (values: ArrayLike<number>, allowed: Allowed): Quantity => ({
   values,
   scales: new Array(16).fill(Math.max(values[0], DARK)),
-  tolerance: widened(tolerance, Math.sqrt(values[0])),
+  tolerance: allowed('mueller', Math.sqrt(Math.abs(values[0]))),
 });
 
 /** Gives each order that ever carries power a lasting place, so that the lists of different truncations line up. */
@@ -60,7 +62,7 @@ type Places = Map<string, number>;
 function efficiencySamples(
   { problem, response, settings }: Solved,
   { columns: chosen, faintOrders }: Wanted,
-  tolerances: Required<Tolerances>,
+  allowed: Allowed,
   places: Places,
 ): Sample[] {
   const { orders } = settings.harmonics;
@@ -93,47 +95,42 @@ function efficiencySamples(
       }
     });
     return {
-      efficiency: { values, tolerance: tolerances.efficiency },
-      ...(scales.length > 0 && {
-        relative: { values, scales, tolerance: faintOrders ? tolerances.relative : Infinity },
-      }),
+      efficiency: { values, tolerance: allowed('efficiency') },
+      relative: { values, scales, tolerance: faintOrders ? allowed('relative') : Infinity },
     };
   });
 }
 
-function polarimetricSamples(
-  { problem, response, settings }: Solved,
-  wanted: Wanted,
-  tolerances: Required<Tolerances>,
-): Sample[] {
+function polarimetricSamples({ problem, response, settings }: Solved, wanted: Wanted, allowed: Allowed): Sample[] {
   const { polarizations } = problem;
   const specular = (tensor: tf.Tensor): tf.Tensor => entry(tensor, 1, settings.harmonics.placeOf(0, 0));
   const angles = ellipsometryOf(response, settings.harmonics, polarizations);
   const [psi, delta] = [angles.psi, angles.delta].map(valuesOf);
   const amplitudes = copolarAmplitudes(response.reflected, specular, polarizations).map(valuesOf);
   const mueller = wanted.mueller && valuesOf(muellerOf(response.reflected, specular, polarizations, 'sp'));
-  const looseness = wanted.ellipsometry === 'incidental' ? INCIDENTAL : 1;
-  const allowed = (name: 'psi' | 'delta', amplitude: number): number =>
-    wanted.ellipsometry ? looseness * widened(tolerances[name], amplitude) : Infinity;
+  const allowedIn = (name: 'psi' | 'delta', amplitude: number): number =>
+    wanted.ellipsometry ? allowed(name, amplitude) : Infinity;
 
   return Array.from(psi, (_, point) => {
     const parts = amplitudes.flatMap((pairs) => [pairs[2 * point], pairs[2 * point + 1]]);
     const [s, p] = [0, 2].map((first) => Math.hypot(parts[first], parts[first + 1]));
     // An angle can stand still for a few steps while r_s and r_p move on. So their changes count too, each by the most
     // that it could turn the angle. `sizes` are the changes that turn it by a radian.
+    // Where symmetry makes them equal, as on a square pillar at normal incidence, they cannot turn it at all.
+    const isSymmetric = Math.abs(psi[point] - 45) + Math.abs(Math.sin(delta[point] / DEGREES_PER_RADIAN)) < 1e-7;
     const withAmplitudes = (angle: number, sizes: number[]): Pick<Quantity, 'values' | 'scales'> => ({
       values: [angle, ...parts],
-      scales: [1, ...parts.map((_, k) => sizes[k >> 1] / DEGREES_PER_RADIAN)],
+      scales: [1, ...parts.map((_, k) => (isSymmetric ? Infinity : sizes[k >> 1] / DEGREES_PER_RADIAN))],
     });
     const power = s * s + p * p;
     return {
       ...(angles.defined.psi[point] && {
-        psi: { ...withAmplitudes(psi[point], [power / p, power / s]), tolerance: allowed('psi', Math.sqrt(power)) },
+        psi: { ...withAmplitudes(psi[point], [power / p, power / s]), tolerance: allowedIn('psi', Math.sqrt(power)) },
       }),
       ...(angles.defined.delta[point] && {
-        delta: { ...withAmplitudes(delta[point], [s, p]), period: 360, tolerance: allowed('delta', Math.min(s, p)) },
+        delta: { ...withAmplitudes(delta[point], [s, p]), period: 360, tolerance: allowedIn('delta', Math.min(s, p)) },
       }),
-      ...(mueller && { mueller: muellerQuantity(mueller.subarray(16 * point, 16 * point + 16), tolerances.mueller) }),
+      ...(mueller && { mueller: muellerQuantity(mueller.subarray(16 * point, 16 * point + 16), allowed) }),
     };
   });
 }
@@ -144,14 +141,18 @@ export function watcher(asked: Wanted, tolerance?: Tolerance): (solved: Solved) 
   const wanted = {
     ...asked,
     faintOrders: asked.faintOrders || stated.relative !== undefined,
-    ellipsometry: (stated.psi ?? stated.delta) !== undefined || asked.ellipsometry,
+    ellipsometry: asked.ellipsometry || (stated.psi ?? stated.delta) !== undefined,
     mueller: asked.mueller || stated.mueller !== undefined,
+  };
+  const allowed: Allowed = (name, amplitude = 1) => {
+    const isIncidental = asked.ellipsometry === 'incidental' && (name === 'psi' || name === 'delta');
+    return stated[name] ?? widened((isIncidental ? INCIDENTAL : 1) * tolerances[name], amplitude);
   };
   const places: Places = new Map();
   return (solved) => {
-    const polarimetric = solved.problem.polarizations.length > 1 ? polarimetricSamples(solved, wanted, tolerances) : [];
-    const more = wanted.more?.(solved, tolerances) ?? [];
-    return efficiencySamples(solved, wanted, tolerances, places).map((sample, point) => ({
+    const polarimetric = solved.problem.polarizations.length > 1 ? polarimetricSamples(solved, wanted, allowed) : [];
+    const more = wanted.more?.(solved, allowed) ?? [];
+    return efficiencySamples(solved, wanted, allowed, places).map((sample, point) => ({
       ...sample,
       ...polarimetric[point],
       ...more[point],

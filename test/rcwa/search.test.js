@@ -86,7 +86,7 @@ test('Ψ and Δ settle to their tolerances, which can be stated', async () => {
   const orders = [];
   for (const [tolerance, allowed] of [
     [{ psi: 1, delta: 1 }, 1],
-    [{ psi: 0.01, delta: 0.01 }, 0.02],
+    [{ psi: 0.03, delta: 0.03 }, 0.03],
   ]) {
     const { results, truncation } = await simulate({ structure: RIDGES, light: OBLIQUE, solver: { tolerance } });
     assert.ok(truncation.converged);
@@ -118,7 +118,7 @@ test('only what is asked for drives the search', async () => {
   assert.ok(s.harmonics <= p.harmonics && p.harmonics < both.harmonics && s.errors.delta < 1);
   const withOutputs = await harmonicsFor({ polarization: 's' }, { mueller: true, jones: true, absorption: true });
   assert.ok(withOutputs.harmonics > s.harmonics && withOutputs.converged);
-  assert.equal(Object.keys(withOutputs.errors).sort(), ['absorption', 'delta', 'jones', 'mueller', 'psi']);
+  assert.equal(Object.keys(withOutputs.errors).sort(), ['absorption', 'delta', 'jones', 'mueller', 'psi', 'relative']);
 
   const { truncation } = await converge({ structure: RIDGES, light: { ...OBLIQUE, polarization: 'p' } });
   const inP = solve(RIDGES, { ...OBLIQUE, polarization: 'p' }, { orders: truncation.orders });
