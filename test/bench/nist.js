@@ -61,7 +61,7 @@ async function simulatedRows(profiles, spectra) {
   );
 }
 
-async function measuredDies(dies, spectra) {
+async function measuredDies(dies) {
   const table = [];
   for (const [die, measured] of dies.entries()) {
     console.error(`die ${die + 1}`);
@@ -74,17 +74,15 @@ async function measuredDies(dies, spectra) {
     );
     const start = NAMES.map((name) => rough.parameters[name].value);
     const { parameters, rms: found, converged } = await fit(modelOf(start, rowsOf(measured), MICROSCOPE));
-    const nearest = Math.min(...spectra.map((row) => rms(row.map((value, k) => value - measured[k]))));
     table.push([
       `${die + 1}${converged ? '' : ', not converged'}`,
       ...NAMES.map((name) => `${parameters[name].value.toFixed(1)} ± ${parameters[name].sigma.toFixed(2)}`),
       NAMES.map((name) => parameters[name].truncationError.toFixed(1)).join(', '),
       found.toFixed(4),
-      nearest.toFixed(4),
     ]);
     console.error(table.at(-1).join(' | '));
   }
-  printTable(['Die', 'Bottom (nm)', 'Middle', 'Top', 'Truncation errors', 'RMS', "RMS of NIST's nearest row"], table);
+  printTable(['Die', 'Bottom (nm)', 'Middle', 'Top', 'Truncation errors', 'RMS'], table);
 }
 
 /** `folder` holds the data set's three tables. */
@@ -98,5 +96,5 @@ export async function nist([folder, part]) {
         .map((line) => line.split(',').map(Number)),
   );
   if (part !== 'dies') await simulatedRows(profiles, spectra);
-  if (part !== 'rows') await measuredDies(dies, spectra);
+  if (part !== 'rows') await measuredDies(dies);
 }

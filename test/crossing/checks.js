@@ -33,6 +33,9 @@ async function rowsOf(scenario, sensitivity = false) {
 
 const isFilm = ({ shapes, profile, density, layers }) => !(shapes ?? profile ?? density ?? layers);
 
+/** Among films, a dipole's integral is adapted to 1e-10, so its differences need longer steps. */
+const isAdapted = ({ source, layers }) => source?.dipole && layers.every(isFilm);
+
 const LABELS = ['wavelength', 'energy', 'theta', 'phi', 'polarization', 'moment', 'gradient'];
 
 /** Every number of a row by its path. An order that is not listed carries no power. */
@@ -88,8 +91,7 @@ async function compareDifferences(scenario, sloped, scale) {
       ),
     );
   const [above, below] = [await moved(1), await moved(-1)];
-  // Among films, a dipole's integral is adapted to 1e-10.
-  const noise = scenario.source?.dipole && scenario.layers.every(isFilm) ? 1e-10 : 1e-12;
+  const noise = isAdapted(scenario) ? 1e-10 : 1e-12;
   let largest = 0;
   sloped.forEach(({ gradient }, k) => {
     const [up, down] = [above[k], below[k]].map(numbersIn);
@@ -114,7 +116,8 @@ async function checkDerivative(scenario, rows) {
   const sloped = await rowsOf(scenario, true);
   sameRows(sloped, rows, 'with derivatives');
   // A wave that almost grazes bends the results within one step, and the difference then needs a shorter one.
-  await compareDifferences(scenario, sloped, 1).catch(() => compareDifferences(scenario, sloped, 1 / 100));
+  const scale = isAdapted(scenario) ? 100 : 1;
+  await compareDifferences(scenario, sloped, scale).catch(() => compareDifferences(scenario, sloped, scale / 100));
 }
 
 const STUDIES = {
@@ -123,9 +126,7 @@ const STUDIES = {
   async converge(scenario) {
     const { truncation, recommended } = await littrow.converge(modelOf(scenario), { ...quiet, tolerance: 0.2 });
     const [row] = await rowsOf({ ...scenario, solver: recommended });
-    const last = truncation.history?.findLast(
-      ({ harmonics, slices }) => harmonics === truncation.harmonics && slices === truncation.slices,
-    );
+    const last = truncation.history?.at(-1);
     if (last) close([row.R, row.T], [last.R, last.T], 1e-9, 'the recommended truncation');
     else assert.is(truncation.harmonics, 1);
   },

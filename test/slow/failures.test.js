@@ -75,7 +75,7 @@ test('a large map and many rectangles stay within their memory limit', () => {
   const out = join(dirname(file), 'map.json');
   const { status, stderr } = withFault(peak, ['solve', file, '--out', out], { LITTROW_THREADS: '1' });
   assert.is(status, 0);
-  assert.ok(Number(stderr) < 5e8, stderr);
+  assert.ok(Number(stderr.trim().split('\n').at(-1)) < 5e8, stderr);
   const { E } = JSON.parse(readFileSync(out, 'utf8')).results[1].outputs.fields;
   assert.equal([E.length, E[599].length, E[599][599].length], [600, 600, 3]);
 });
