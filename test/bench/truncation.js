@@ -57,8 +57,8 @@ async function outcomeOf({ structure, light, family, seed }, { reference, coarse
   const { harmonics, slices, error, errors } = results.truncation;
   const [truth, doubt] = [valuesIn(results), coarser].map((each) => errorsOf(each, reference));
   const stated = { ...errors, efficiency: error };
-  // An error that is no larger than the reference's own doubt proves nothing.
-  const ratios = Object.keys(truth).map((name) => (truth[name] > doubt[name] + 1e-9 ? truth[name] / stated[name] : 0));
+  // Symmetry makes some errors mere rounding.
+  const ratios = Object.keys(truth).map((name) => (truth[name] > 1e-9 ? truth[name] / stated[name] : 0));
   const [warned, seconds] = [results.warnings.length > 0, (user + system) / 1e6];
   return { family, seed, warned, ratio: Math.max(...ratios), harmonics, slices, seconds, truth, stated, doubt };
 }
