@@ -49,11 +49,11 @@ const asResult: Format = (value, name) =>
 const moreInJson = ([first]: { outputs?: object }[]): string =>
   first.outputs ? `\nThe outputs (${Object.keys(first.outputs).join(', ')}) are printed with --json.` : '';
 
-/** That of the efficiencies, and those of Ψ and Δ where they are known. */
+/** That of the efficiencies, and those of Ψ and Δ where they are more than rounding. */
 function estimatedErrors({ error, errors = {}, span }: Truncation): string {
   if (error === undefined) return 'unknown';
   const angles = ['psi', 'delta']
-    .filter((name) => name in errors)
+    .filter((name) => errors[name] > 1e-8)
     .map((name) => `${short(errors[name], 1)}° in ${name}`);
   return `${error.toExponential(0)}${span ? ' of the emitted power' : ''}${angles.length ? ` (${angles.join(', ')})` : ''}`;
 }
