@@ -15,9 +15,14 @@ import type { SolverOptions } from './settings.js';
 /** A truncation's size, which is checked before its harmonics are listed. */
 export type Candidate = { count: number; extent: number[]; list(): Harmonics };
 
-export function rectangle([m, n]: number[]): Candidate {
-  return { count: (2 * m + 1) * (2 * n + 1), extent: [m, n], list: () => rectangularHarmonics(m, n) };
+/** The harmonics are listed once, when they are first needed. */
+function candidate(count: number, extent: number[], make: () => Harmonics): Candidate {
+  let harmonics: Harmonics | undefined;
+  return { count, extent, list: () => (harmonics ??= make()) };
 }
+
+export const rectangle = ([m, n]: number[]): Candidate =>
+  candidate((2 * m + 1) * (2 * n + 1), [m, n], () => rectangularHarmonics(m, n));
 
 /** The harmonics that a search may try. */
 export interface Candidates {
@@ -40,11 +45,9 @@ export const varyingAxes = ({ strata }: Problem): boolean[] =>
 function circle(problem: Problem, count: number): Candidate {
   const [x, y] = problem.periods.map((period) => valuesOf(period)[0]);
   const extent = [x / y, y / x].map((ratio) => Math.sqrt((count * ratio) / Math.PI));
-  return {
-    count,
-    extent,
-    list: () => scoped(() => circularHarmonics(count, reciprocalVectors(problem).map(valuesOf))),
-  };
+  return candidate(count, extent, () =>
+    scoped(() => circularHarmonics(count, reciprocalVectors(problem).map(valuesOf))),
+  );
 }
 
 export function statedHarmonics(problem: Problem, { orders, harmonics }: SolverOptions): Candidate | undefined {

@@ -33,11 +33,9 @@ export interface Ladder extends Candidates {
 
 export type Chosen = { settings: Settings; truncation: Truncation; response?: Response };
 
-/** The orders as an axis of a search. `listed` gives a step's harmonics. */
-export function ordersAxis(
-  { candidates, spectra = [], hasMetal }: Candidates,
-  listed: (step: number) => Harmonics,
-): Axis {
+/** The orders as an axis of a search. */
+export function ordersAxis({ candidates, spectra = [], hasMetal }: Candidates): Axis {
+  const listed = (step: number): Harmonics => candidates[step].list();
   const dimensions = candidates[0].extent.filter(Boolean).length;
   return {
     size: (step) => candidates[step].count ** (1 / dimensions),
@@ -89,21 +87,19 @@ export function searchTruncation(
     ...(sloped && { slices }),
   });
 
-  const lists: Harmonics[] = [];
-  const listed = (step: number): Harmonics => (lists[step] ??= candidates[step].list());
   const fitsWith = (harmonics: Candidate, slices: number): boolean =>
     fits(problem, { ...ladder.settings, harmonics, slices }, need);
   const slices =
     sloped &&
     options.slices === undefined &&
     slicesAxis(firstSlices(problem, (count) => 4 * count <= MOST_SLICES && fitsWith(candidates[0], 4 * count)));
-  const orders = !ladder.given && ordersAxis(ladder, listed);
+  const orders = !ladder.given && ordersAxis(ladder);
   const axes = [slices, orders].filter((axis) => axis !== false);
   const stepOfOrders = (steps: Steps): number => (orders ? steps.at(-1)! : 0);
   const slicesAt = (steps: Steps): number => (slices ? slices.size(steps[0]) : (options.slices ?? 1));
   const settingsAt = (steps: Steps): Settings => ({
     ...ladder.settings,
-    harmonics: listed(stepOfOrders(steps)),
+    harmonics: candidates[stepOfOrders(steps)].list(),
     slices: slicesAt(steps),
     used: new Set(),
   });

@@ -11,7 +11,7 @@ import { warnOnce, type Listeners, type Settings, type Size, type SolverOptions 
 import { readTolerances } from './tolerance.js';
 import type { Wanted } from './watch.js';
 
-/** The truncation of a solve, and its arithmetic. The fields from `converged` on are there if it was searched for. */
+/** The truncation of a solve, and its arithmetic. The fields from `converged` on need a search, but a dipole always has `error`. */
 export interface Truncation {
   /** The largest |m| and |n|. */
   orders: [m: number, n: number];
@@ -28,7 +28,7 @@ export interface Truncation {
   error?: number;
   /** The estimated errors of other quantities: `psi` and `delta` in degrees, `relative` for faint orders, and outputs by name. */
   errors?: Record<string, number>;
-  /** Each truncation tried, the largest change of an efficiency from the one before, and the first row's R and T. */
+  /** Each step of the search, the largest change of an efficiency from the one before, and the first row's R and T. */
   history?: (Pick<Truncation, 'orders' | 'harmonics' | 'slices'> & { change?: number; R?: number; T?: number })[];
 }
 

@@ -2,7 +2,6 @@ import { ComputationError, InputError } from '../errors.js';
 import { valueOf } from '../linalg/exact.js';
 import { fits } from '../rcwa/budget.js';
 import { rectangle, type Candidates } from '../rcwa/candidates.js';
-import type { Harmonics } from '../rcwa/harmonics.js';
 import type { Problem } from '../rcwa/problem.js';
 import { changeBetween, refine, type Axis, type Quantity } from '../rcwa/refinement.js';
 import { ordersAxis, type Ladder } from '../rcwa/search.js';
@@ -125,14 +124,12 @@ function refineAlong(
 /** The samples of the zone multiply the cost of the orders, so this takes the fewest orders that proved good enough. */
 function searchOrders(search: DipoleSearch, span: number, tolerance: number): Outcome {
   const { ladder, powersAt } = search;
-  const lists: Harmonics[] = [];
-  const listed = (step: number): Harmonics => (lists[step] ??= ladder.candidates[step].list());
   const { trials, error, settled } = refineAlong(
-    { ...ordersAxis(ladder, listed), first: 0 },
+    { ...ordersAxis(ladder), first: 0 },
     tolerance,
     (step) => step < ladder.candidates.length && isAffordable(search, ladder.candidates[step], span),
     (step) => {
-      const settings = { ...search.settings, harmonics: listed(step) };
+      const settings = { ...search.settings, harmonics: ladder.candidates[step].list() };
       return { settings, span, powers: powersAt(settings, span) };
     },
   );

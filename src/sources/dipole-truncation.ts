@@ -143,9 +143,9 @@ export function resolveDipole(
   const tolerance = statedTolerances(options.tolerance).efficiency ?? DEFAULT_TOLERANCE;
   const given = statedHarmonics(problem, options);
   // Slices are searched for under plane waves, with the stated orders or those that propagate.
-  const orders = given ? undefined : growingOrders(problem, { tolerance }).candidates[0].extent;
-  const first = orders ? { orders: varyingAxes(problem).map((varies, axis) => (varies ? orders[axis] : 0)) } : {};
-  const { settings, truncation } = settingsFor(problem, { ...options, tolerance, ...(first as SolverOptions) });
+  const first = given ? undefined : growingOrders(problem, { tolerance }).candidates[0];
+  const orders = (first?.extent as [number, number] | undefined) ?? options.orders;
+  const { settings, truncation } = settingsFor(problem, { ...options, tolerance, orders });
 
   const count = countPoints(problem);
   const all = Array.from({ length: count }, (_, place) =>
@@ -171,7 +171,7 @@ export function resolveDipole(
           span: found.span,
           powers: found.powers,
           error,
-          found: found.converged,
+          converged: found.converged,
         };
       }),
     ),
@@ -179,7 +179,9 @@ export function resolveDipole(
 
   const { harmonics } = all.reduce((a, b) => (b.harmonics.count > a.harmonics.count ? b : a));
   const error = all.reduce((most, each) => Math.max(most, each.error), truncation.error ?? 0);
-  const searched = [truncation.converged, ...all.map(({ found }) => found)].filter((each) => each !== undefined);
+  const searched = [truncation.converged, ...all.map(({ converged }) => converged)].filter(
+    (each) => each !== undefined,
+  );
   return {
     settings: { ...settings, harmonics },
     truncation: {
