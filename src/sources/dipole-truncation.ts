@@ -144,7 +144,7 @@ export function resolveDipole(
   const given = statedHarmonics(problem, options);
   // Slices are searched for under plane waves, with the stated orders or those that propagate.
   const first = given ? undefined : growingOrders(problem, { tolerance }).candidates[0];
-  const orders = (first?.extent as [number, number] | undefined) ?? options.orders;
+  const orders = first?.list().extent ?? options.orders;
   const { settings, truncation } = settingsFor(problem, { ...options, tolerance, orders });
 
   const count = countPoints(problem);

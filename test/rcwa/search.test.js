@@ -214,6 +214,13 @@ test("a dipole's orders and span are searched for", () => {
   assert.ok(error <= 0.03 && trueError(solution) <= 2 * error);
 });
 
+test("a dipole's orders are searched for in a circle too", () => {
+  const structure = underFaint([250, 250], { circle: 80 });
+  const solution = solveDipole(structure, RED, { ...DIPOLE, span: 1000 }, { tolerance: 0.3, onWarning() {} });
+  const { orders, harmonics, error } = solution.truncation;
+  assert.ok(harmonics < (2 * orders[0] + 1) ** 2 && trueError(solution) <= 2 * error);
+});
+
 test("a dipole's stated orders and span draw warnings of the true size", () => {
   for (const [period, harmonics, span, pattern] of [
     [2800, 21, 5600, /leave out waves that propagate.*about \d+ % of the dipole's power is missing/],
